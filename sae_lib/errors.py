@@ -1,0 +1,45 @@
+"""The errors and warnings of the library."""
+
+
+class SaeError(Exception):
+    """Base of every error that the library raises."""
+
+
+class InputError(SaeError, ValueError):
+    """The data or an argument is wrong or ambiguous; the message names the cause and remedy."""
+
+
+class TooLargeError(InputError):
+    """A file or problem is past the stated limits, and was refused before memory was taken."""
+
+
+class DownloadError(SaeError):
+    """A data service could not be reached, or gave an answer that cannot be used."""
+
+
+class ChapterError(SaeError):
+    """A chapter failed to execute, or the book failed to build."""
+
+
+class SaeWarning(UserWarning):
+    """Base of every warning that the library gives."""
+
+
+class BoundaryWarning(SaeWarning):
+    """A variance was estimated as zero, or a correlation at the end of its range."""
+
+
+class ConvergenceWarning(SaeWarning):
+    """The optimiser stopped before it met its tolerance."""
+
+
+class MseWarning(SaeWarning):
+    """The second-order MSE broke down, and the documented fallback was used."""
+
+
+class IslandWarning(SaeWarning):
+    """An area has no neighbours."""
+
+
+class DataWarning(SaeWarning):
+    """Something was set aside or assumed while data were read."""
