@@ -1,0 +1,134 @@
+"""Read numbers as people write them: either decimal mark, thousands, per cent signs."""
+
+import re
+import warnings
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+from sae_lib.errors import DataWarning, InputError
+
+# A workbook's numbers arrive as floats, which no decimal mark can make ambiguous.
+Cell = str | float
+
+MISSING = frozenset(
+    {"", "-", "–", "—", ":", ".", "..", "...", "…", "x", "na", "n/a", "n.a.", "nan", "<na>"}
+    | {"null", "none", "#n/a", "#n/d", "#n/d!", "b.d.", "b/d", "brak", "brak danych"}
+)
+
+_UNIT = re.compile(r"\s*(%|zł|pln|€|eur)$", re.IGNORECASE)
+_GAP = r"\s'’"
+_SPELLINGS = {
+    mark: re.compile(
+        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{_GAP}{other}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
+        r"(?:[eE][+-]?\d+)?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+_SIGNS = str.maketrans("\u2212\u2013\u00a0\u202f\u2009", "--   ")
+_DIGITS = {
+    ".": str.maketrans("", "", " '’,"),
+    ",": str.maketrans(",", ".", " '’."),
+}
+
+
+def is_missing(cell: Cell) -> bool:
+    """Tell whether a cell holds one of the signs for a missing number."""
+    return isinstance(cell, str) and cell.casefold() in MISSING
+
+
+def number(cell: Cell, mark: str) -> float | None:
+    """Return the cell's value with this decimal mark, or None if it is then no number."""
+    if not isinstance(cell, str):
+        return cell
+    if not _SPELLINGS[mark].fullmatch(cell):
+        cell = _UNIT.sub("", cell.translate(_SIGNS))
+        if not _SPELLINGS[mark].fullmatch(cell):
+            return None
+    return float(cell.translate(_DIGITS[mark]))
+
+
+def is_number(cell: Cell) -> bool:
+    """Tell whether a cell is a number with either decimal mark."""
+    return number(cell, ".") is not None or number(cell, ",") is not None
+
+
+def year_in(cell: Cell) -> int | None:
+    """Return the year that a header cell holds, if that is all it holds."""
+    found = re.fullmatch(r"((?:19|20)\d\d)(?:\.0| ?r\.?)?", str(cell))
+    return int(found[1]) if found else None
+
+
+def marks_shown(cells: Iterable[Cell]) -> set[str]:
+    """Return the decimal marks of the cells that can be read in only one way."""
+    marks = set()
+    for cell in cells:
+        if isinstance(cell, str) and ("." in cell or "," in cell):
+            fitting = [mark for mark in ".," if number(cell, mark) is not None]
+            if len(fitting) == 1:
+                marks.update(fitting)
+    return marks
+
+
+def parse_numbers(columns: pd.DataFrame, decimal: str | None, usual: str | None) -> pd.DataFrame:
+    """Turn columns of cells, indexed by line, into floats.
+
+    Unless ``decimal`` is given, a column's own values settle its mark. Failing that the other
+    columns do, and then ``usual``, the mark that goes with the file's separator.
+    """
+    distinct = {name: pd.factorize(columns[name].to_numpy()) for name in columns}
+    shown = {
+        name: {decimal} if decimal else marks_shown(cells) for name, (_, cells) in distinct.items()
+    }
+    elsewhere = set().union(*shown.values())
+    parsed = {}
+    for name, (positions, cells) in distinct.items():
+        if len(shown[name]) > 1:
+            point, comma = (next(c for c in cells if marks_shown([c]) == {m}) for m in ".,")
+            raise InputError(
+                f"{_place(columns[name], point)} has a decimal point, but "
+                f"{_place(columns[name], comma)} has a decimal comma. Use one mark in a column."
+            )
+        mark = min(shown[name] or {_settle(columns[name], cells, elsewhere, usual)})
+        values = [np.nan if is_missing(cell) else number(cell, mark) for cell in cells]
+        for cell, value in zip(cells, values, strict=True):
+            if value is None or abs(value) == np.inf:
+                raise InputError(
+                    f"{_place(columns[name], cell)} is not a number. Correct it, or leave the "
+                    "cell empty if the value is missing. If the column holds labels, list it in "
+                    "text=."
+                )
+        parsed[name] = np.array(values, dtype=float)[positions]
+    return pd.DataFrame(parsed, index=columns.index)
+
+
+def _settle(column: pd.Series, cells: np.ndarray, elsewhere: set[str], usual: str | None) -> str:
+    """Choose the mark of a column whose values, like 1.234, can all be read in two ways."""
+    doubtful = [cell for cell in cells if number(cell, ".") != number(cell, ",")]
+    if not doubtful:
+        return "."
+    written = {mark for mark in ".," if any(mark in cell for cell in doubtful)}
+    if written == (elsewhere or {usual}) and len(written) == 1:
+        return min(written)
+    if len(elsewhere) == 1:
+        mark = min(elsewhere)
+        warnings.warn(
+            f"{_place(column, doubtful[0])} was read as {number(doubtful[0], mark):g}, because "
+            f"the other columns have {mark!r} as the decimal mark.",
+            DataWarning,
+            stacklevel=2,
+        )
+        return mark
+    if written == {usual}:
+        return min(written)
+    readings = sorted(f"{number(doubtful[0], mark):g}" for mark in ".,")
+    raise InputError(
+        f"{_place(column, doubtful[0])} may mean {' or '.join(readings)}. Pass decimal='.' or "
+        "decimal=',', or save the table as a workbook."
+    )
+
+
+def _place(column: pd.Series, cell: Cell) -> str:
+    return f"{cell!r} (line {(column == cell).idxmax()}, column {column.name!r})"
