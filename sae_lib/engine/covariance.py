@@ -1,0 +1,113 @@
+"""The covariance V = G + Ψ at given parameters, as operators: the DT×DT matrix is never formed."""
+
+from functools import cached_property
+
+import numpy as np
+
+from sae_lib.engine.arrays import Array, blockwise, combine, dot, flat, invert, times, total
+from sae_lib.engine.problem import Problem, symmetric_root
+from sae_lib.engine.spatial import Factor, by_rows
+
+
+class Covariance:
+    """V at each row of ``theta``.
+
+    With A = blockdiag(Ψ_d + K), w_d = A_d⁻¹1 and a_d = 1′w_d, Woodbury's identity gives
+    V⁻¹ = A⁻¹ − w H w′, where H = σ²(B + σ² diag a)⁻¹. That form holds at σ² = 0 too.
+    """
+
+    def __init__(self, problem: Problem, theta: Array) -> None:
+        self.problem, self.theta = problem, theta
+        self.weights = problem.structure.weights
+        self.area_block, self.time_block, self.block_slopes = problem.structure.blocks(theta)
+        self.block = self.area_block + self.time_block
+        shared = self.block[:, None] if problem.complete else self.block[:, None] * problem.pairs
+        self.block_inverse, logdets = invert(shared + problem.padded)
+        if not problem.complete:
+            self.block_inverse *= problem.pairs
+        self.logdet = logdets.sum(axis=1)
+        if self.weights:
+            self.sigma2, self.rho = theta[:, 0, None, None], theta[:, 1]
+            self.w = total(self.block_inverse)
+            self.a = total(self.w)
+            self.prior = Factor(self.weights, self.rho)
+            self.posterior = Factor(self.weights, self.rho, theta[:, :1] * self.a)
+            self.logdet += self.posterior.logdet - self.prior.logdet
+
+    def solve(self, x: Array) -> Array:
+        """V⁻¹x."""
+        solved = blockwise(self.block_inverse, x)
+        if self.weights:
+            effects = self.sigma2 * self.posterior.solve(total(solved))
+            solved -= self.w[:, None] * effects[..., None]
+        return solved
+
+    def effects(self, x: Array) -> tuple[Array, Array]:
+        """Gx, in its area and time parts."""
+        time = times(x, self.time_block[:, None])
+        if not self.weights:
+            return times(x, self.area_block[:, None]), time
+        area = self.sigma2 * self.prior.solve(total(x))
+        return np.broadcast_to(area[..., None], time.shape), time
+
+    def slopes(self, x: Array) -> Array:
+        """G_k x for every parameter k, (R, k, m, D, T)."""
+        out = np.empty((*self.theta.shape, *x.shape[1:]))
+        first = 2 if self.weights else 0
+        rows = x.reshape(len(x), 1, -1, x.shape[-1])
+        product = times(rows, self.block_slopes[:, first:])
+        out[:, first:] = product.reshape(out[:, first:].shape)
+        if self.weights:
+            by_variance = self.prior.solve(total(x))
+            out[:, 0] = by_variance[..., None]
+            out[:, 1] = self.rho_slope(by_variance)[..., None]
+        return out
+
+    def rho_slope(self, smoothed: Array) -> Array:
+        """(dG₁/dρ) x, given B⁻¹x."""
+        assert self.weights
+        return -self.sigma2 * self.prior.solve(self.weights.slope(smoothed, self.rho))
+
+    def curvature(self, smoothed: Array, spread: Array) -> Array:
+        """½ Σ spread_kl x′(d²G₁/dk dl)x, given B⁻¹x: the MSE's term g4."""
+        assert self.weights
+        slope = self.weights.slope(smoothed, self.rho)
+        lagged = by_rows(smoothed, self.weights.quadratic)
+        in_rho = dot(slope, self.prior.solve(slope)) - dot(smoothed, lagged)
+        mixed = -dot(smoothed, slope)
+        return spread[:, 0, 1, None] * mixed + spread[:, 1, 1, None] * self.sigma2[:, 0] * in_rho
+
+    @cached_property
+    def _posterior_diagonal_and_trace(self) -> tuple[Array, Array]:
+        return self.posterior.diagonal_and_trace()
+
+    @property
+    def h_diagonal(self) -> Array:
+        """The diagonal of H: each spatial effect's variance given the data and β."""
+        return self.sigma2[:, 0] * self._posterior_diagonal_and_trace[0]
+
+    def traces(self) -> Array:
+        """tr(V⁻¹G_k) for every parameter k."""
+        summed = self.block_inverse.sum(axis=1)
+        if self.weights:
+            summed -= (self.w * self.h_diagonal[..., None]).swapaxes(1, 2) @ self.w
+        traces = dot(flat(self.block_slopes), flat(summed)[:, None])
+        if self.weights:
+            diagonal, trace = self._posterior_diagonal_and_trace
+            traces[:, 0] = dot(diagonal, self.a)
+            traces[:, 1] = trace - self.prior.diagonal_and_trace()[1]
+        return traces
+
+    def simulate(self, beta: Array, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        """``count`` draws of the true values and the direct estimates, (R, count, D, T) each."""
+        problem = self.problem
+        shape = (len(self.theta), count, problem.areas, problem.periods)
+        truth = np.zeros(shape) + combine(beta, problem.basis)
+        if problem.structure.time_effects or not self.weights:
+            truth += times(rng.standard_normal(shape), symmetric_root(self.block)[:, None])
+        if self.weights:
+            shocks = np.sqrt(self.sigma2) * rng.standard_normal(shape[:3])
+            # (I − ρW)⁻¹ = B⁻¹(I − ρW)′
+            shocks -= self.rho[:, None, None] * by_rows(shocks, self.weights.matrix)
+            truth += self.prior.solve(shocks)[..., None]
+        return truth, truth + blockwise(problem.sampling_root[None], rng.standard_normal(shape))

@@ -1,0 +1,114 @@
+"""REML, ML and their adjusted forms."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+import numpy as np
+
+from sae_lib.engine.arrays import Array, Mask, batches, combine, dot, flat, gram, pseudo_inverse
+from sae_lib.engine.estimator import Estimator
+from sae_lib.engine.gls import Gls
+from sae_lib.engine.information import information, regression_forms
+from sae_lib.engine.optimise import Objective, climb
+from sae_lib.engine.problem import Problem
+from sae_lib.engine.search import highest_peak
+
+Adjustment = Literal["li_lahiri", "yoshimori_lahiri"]
+
+_REPLICATE_TOLERANCE = 1e-4  # a hundredth of a standard error, before the last step is taken
+
+
+class Likelihood(Estimator):
+    """Maximise the likelihood, restricted or not, times an optional adjustment.
+
+    ``restricted_information`` chooses the information behind the MSE; it follows ``restricted``
+    by default.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        fixed: Mapping[str, float] | None = None,
+        restricted: bool = True,
+        adjustment: Adjustment | None = None,
+        restricted_information: bool | None = None,
+    ) -> None:
+        super().__init__(problem, fixed)
+        self.restricted, self.adjustment = restricted, adjustment
+        self.restricted_information = (
+            restricted if restricted_information is None else restricted_information
+        )
+
+    def estimate(self, y: Array, near: Array | None = None) -> tuple[Array, Mask]:
+        structure = self.problem.structure
+        residuals = self.problem.least_squares(y)[1]
+
+        def objective_for(replicates: np.ndarray) -> Objective:
+            return lambda theta, rows: self._in_batches(theta, residuals, replicates[rows])
+
+        with np.errstate(all="ignore"):  # a wild trial point gives NaN, and the search rejects it
+            if near is None:
+                scale = self.problem.residual_variance(y)
+                peak = highest_peak(objective_for, self, scale)
+            else:
+                start = np.broadcast_to(near, (len(y), len(self.free)))
+                objective = objective_for(np.arange(len(y)))
+                peak = climb(objective, start, structure, self.free, _REPLICATE_TOLERANCE)
+        meaningless = structure.unidentified(peak.theta) & self.free
+        return np.where(meaningless, 0.0, peak.theta), peak.converged
+
+    def spread_and_bias(self, gls: Gls) -> tuple[Array, Array]:
+        spread = pseudo_inverse(information(gls, self.restricted_information), self.free)
+        expected_score = np.zeros(gls.theta.shape)
+        if not self.restricted:
+            expected_score -= 0.5 * np.einsum("rkii->rk", regression_forms(gls)[0])
+        if self.adjustment == "li_lahiri":  # the other adjustment's effect is of smaller order
+            expected_score += self._log_adjustment(gls.theta)[1]
+        return spread, dot(spread, expected_score[:, None])
+
+    def evaluate(self, theta: Array, residuals: Array) -> tuple[Array, Array, Array]:
+        """The log-likelihood, its gradient, and the average information as its curvature."""
+        gls = Gls(self.problem, theta)
+        projected = gls.project(residuals[:, None])[1]
+        value = gls.log_likelihood(residuals[:, None], projected, self.restricted)
+        left = right = projected
+        if self.restricted:
+            left = np.concatenate([gls.f, projected], axis=1)
+            right = np.concatenate([combine(gls.q, gls.f), projected], axis=1)
+        slopes, traces = gls.slopes(left), gls.traces()
+        gradient = 0.5 * ((flat(flat(slopes)) @ flat(flat(right))[..., None])[..., 0] - traces)
+        working = slopes[:, :, -1]
+        curvature = 0.5 * gram(working, gls.project(working)[1])
+        # The average information vanishes with the residuals; the expected one cannot.
+        diagonal = 1e-9 * traces**2 / self.problem.count
+        if self.adjustment:
+            log_factor, slope, bend = self._log_adjustment(theta)
+            value, gradient, diagonal = value + log_factor, gradient + slope, diagonal + bend
+        flat(curvature)[:, :: theta.shape[1] + 1] += diagonal
+        return value, gradient, curvature
+
+    def _in_batches(
+        self, theta: Array, residuals: Array, rows: np.ndarray
+    ) -> tuple[Array, Array, Array]:
+        parts = [
+            self.evaluate(theta[part], residuals[rows[part]])
+            for part in batches(len(rows), self.problem.floats)
+        ]
+        if len(parts) == 1:
+            return parts[0]
+        value, gradient, curvature = map(np.concatenate, zip(*parts, strict=True))
+        return value, gradient, curvature
+
+    def _log_adjustment(self, theta: Array) -> tuple[Array, Array, Array]:
+        """The log of a factor that vanishes with each free variance; its slope and its bend."""
+        adjusted = self.free & self.problem.structure.is_variance
+        variance = np.where(adjusted, theta, 1.0)
+        if self.adjustment == "li_lahiri":
+            log_factor, slope = np.log(variance), 1 / variance
+        else:
+            psi, count = self.problem.variances, self.problem.count
+            precision = 1 / (variance[..., None] + psi)
+            weight = variance * precision.sum(axis=-1)
+            log_factor = np.log(np.arctan(weight)) / count
+            slope = precision**2 @ psi / ((1 + weight**2) * np.arctan(weight) * count)
+        return (log_factor * adjusted).sum(axis=1), slope * adjusted, slope * adjusted / variance

@@ -1,0 +1,115 @@
+"""Climb many small bounded likelihoods at once."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from sae_lib.engine.arrays import Array, Mask, dot, pseudo_inverse
+from sae_lib.engine.structure import Structure
+
+# Given parameters and the rows they belong to: the value, the gradient and a positive curvature.
+Objective = Callable[[Array, np.ndarray], tuple[Array, Array, Array]]
+
+_MOST_STEPS = 300
+_NEAR = 1.0  # within about a standard error of the top, secant updates beat a fresh curvature
+_ROUNDING = 1e-11
+_GOOD_ENOUGH = 1e-5  # the promised gain at which a climb stopped by rounding has still converged
+
+
+class Peak(NamedTuple):
+    """Where each climb ended, and the curvature there."""
+
+    theta: Array
+    value: Array
+    curvature: Array
+    converged: Mask
+
+
+def climb(
+    objective: Objective, start: Array, structure: Structure, free: Mask, tolerance: float
+) -> Peak:
+    """Quasi-Newton ascent with a backtracking line search, within the parameters' bounds.
+
+    A row stops when its next step promises less than ``tolerance`` in log-likelihood. That test
+    does not depend on the unit of the data.
+    """
+    rows: Array = np.arange(len(start))
+    theta = start.copy()
+    value, gradient, fresh = objective(theta, rows)
+    peak = Peak(theta.copy(), value.copy(), fresh.copy(), np.zeros(len(start), bool))
+    curvature = fresh
+    damping: Array = np.ones(len(start))
+    for steps in range(_MOST_STEPS + 1):
+        step = _newton_step(theta, gradient, curvature, structure, free)
+        promise = dot(step, gradient)
+        trial = _move(theta, step, damping, structure)
+        arrived = promise < tolerance
+        stop = arrived | ~(damping > 1e-7) | (steps == _MOST_STEPS)
+        if stop.any():
+            done = rows[stop]
+            peak.theta[done] = np.where(arrived[:, None], trial, theta)[stop]
+            peak.value[done], peak.curvature[done] = value[stop], fresh[stop]
+            peak.converged[done] = promise[stop] < max(tolerance, _GOOD_ENOUGH)
+            if stop.all():
+                break
+            rows, theta, trial, value, gradient, curvature, fresh, damping, promise = (
+                x[~stop]
+                for x in (rows, theta, trial, value, gradient, curvature, fresh, damping, promise)
+            )
+        new_value, new_gradient, new_fresh = objective(trial, rows)
+        moved = trial - theta
+        better = new_value >= value + 1e-4 * dot(moved, gradient) - _ROUNDING * (1 + abs(value))
+        near = (promise < _NEAR) & (damping == 1)
+        updated = _secant_update(curvature, new_fresh, moved, gradient - new_gradient, near)
+        if better.all():
+            theta, value, gradient = trial, new_value, new_gradient
+            curvature, fresh, damping = updated, new_fresh, np.minimum(1, 4 * damping)
+            continue
+        theta[better], value[better] = trial[better], new_value[better]
+        gradient[better], fresh[better] = new_gradient[better], new_fresh[better]
+        curvature = np.where(better[:, None, None], updated, fresh)
+        damping = np.where(better, np.minimum(1, 4 * damping), damping / 3)
+    return peak
+
+
+def _newton_step(
+    theta: Array, gradient: Array, curvature: Array, structure: Structure, free: Mask
+) -> Array:
+    """The Newton step in the parameters that no bound holds."""
+    outward = (theta >= structure.upper) * 1.0 - (theta <= structure.lower)
+    moving = free & (outward * gradient <= 0)
+    while True:
+        step = dot(pseudo_inverse(curvature, moving), gradient[:, None])
+        blocked = outward * step > 0
+        if not blocked.any():
+            return step
+        moving = moving & ~blocked
+
+
+def _move(theta: Array, step: Array, damping: Array, structure: Structure) -> Array:
+    """Follow the step no further than the first bound; a correlation nears its bound gradually."""
+    bound = np.where(step > 0, structure.upper, structure.lower)
+    room = abs(bound - theta)
+    allowed = np.where(structure.is_variance | (room < 0.003), room, 0.8 * room)
+    reach = np.divide(allowed, abs(step), out=np.ones(step.shape), where=abs(step) > allowed)
+    move = (damping * reach.min(axis=1))[:, None] * step
+    return np.where((step != 0) & (abs(move) >= room * (1 - 1e-12)), bound, theta + move)
+
+
+def _secant_update(curvature: Array, fresh: Array, moved: Array, fall: Array, near: Mask) -> Array:
+    """The BFGS update where it is sound, and the fresh curvature elsewhere."""
+    expected = dot(curvature, moved[:, None])
+    assumed, seen = dot(expected, moved), dot(fall, moved)
+    sound = near & (assumed > 0)
+    assumed = np.where(sound, assumed, 1.0)
+    # Powell's damping keeps the matrix positive where the likelihood is flat or convex.
+    share = 0.8 * assumed / np.maximum(assumed - seen, 0.8 * assumed)
+    fall = share[:, None] * fall + (1 - share[:, None]) * expected
+    seen = np.maximum(seen, 0.2 * assumed)
+    updated = (
+        curvature
+        + fall[:, :, None] * (fall / seen[:, None])[:, None]
+        - expected[:, :, None] * (expected / assumed[:, None])[:, None]
+    )
+    return np.where(sound[:, None, None], updated, fresh)
