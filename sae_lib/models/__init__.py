@@ -1,0 +1,1 @@
+"""The public models: they check labelled input, call the engine, and return labelled results."""

@@ -1,0 +1,117 @@
+"""From a formula to a design matrix of full rank."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from formulaic import Formula
+from formulaic.errors import FormulaicError
+from formulaic.transforms import TRANSFORMS
+
+from sae_lib.engine.arrays import Array, Mask
+from sae_lib.errors import InputError
+from sae_lib.geography.labels import listing
+from sae_lib.models.layout import Layout
+
+_CONTEXT = {"factor": TRANSFORMS["C"], "sqrt": np.sqrt}  # as R users write them
+
+
+class Regression(NamedTuple):
+    """The direct estimates, NaN where there is none, and the covariates, in the table's order."""
+
+    response: str
+    direct: Array
+    covariates: Array
+    terms: pd.Index
+
+
+def read_formula(formula: str, layout: Layout) -> Regression:
+    """Evaluate the formula on every row; no row is dropped."""
+    if not isinstance(formula, str) or formula.count("~") != 1:
+        raise InputError(f'The formula must look like "y ~ x1 + x2", not {formula!r}.')
+    left, right = formula.split("~")
+    response = left.strip().strip("`")
+    if "(" in response and response not in layout.table.columns:
+        raise InputError(
+            f"The left side of the formula must be a column, not {response!r}, because its "
+            'variance has to change with it. Use transformation="log", "logit" or "arcsine".'
+        )
+    direct = layout.numbers(response)
+    observed = ~np.isnan(direct)
+    matrix = _evaluate(right, layout, observed)
+    terms = pd.Index([str(name) for name in matrix.model_spec.column_names], name="term")
+    covariates = np.asarray(matrix, float)
+    for j in np.flatnonzero(~np.isfinite(covariates).all(axis=0)):
+        bad = ~np.isfinite(covariates[:, j])
+        layout.refuse(bad, f"Term {terms[j]!r} is not a finite number", "Check its inputs.")
+    if not len(terms):
+        raise InputError('The formula has no terms. "y ~ 1" fits a common mean.')
+    if observed.sum() <= len(terms):
+        raise InputError(
+            f"The model has {len(terms)} coefficients ({listing([*terms])}) and only "
+            f"{observed.sum()} direct estimates; it needs at least {len(terms) + 1}. Add areas or "
+            "drop terms. A column of numbers stored as text counts one term for each value."
+        )
+    _refuse_dependent(covariates[observed], terms)
+    return Regression(response, direct, covariates, terms)
+
+
+def _evaluate(right: str, layout: Layout, observed: Mask) -> Any:
+    try:
+        parsed = Formula(right)
+        known = {*layout.table.columns, *layout.table.index.names}
+        names = [n for n in sorted(parsed.required_variables) if n in known or n not in _CONTEXT]
+        columns = {str(name): _covariate(str(name), layout) for name in names}
+        data = pd.DataFrame(columns, index=pd.RangeIndex(len(observed)))
+        with np.errstate(all="ignore"):  # log(0) is reported by name afterwards
+            matrix = parsed.get_model_matrix(
+                data, context=_CONTEXT, na_action="ignore", output="numpy"
+            )
+    except (FormulaicError, SyntaxError) as error:
+        cause = str(error).splitlines()[0]
+        raise InputError(f"The formula's right side, {right.strip()!r}, fails: {cause}") from error
+    if not hasattr(matrix, "shape"):
+        raise InputError("The formula must have one right side, with no '|'.")
+    for factor, (kind, _) in matrix.model_spec.encoder_state.items():
+        if kind.value == "categorical" and not observed.all():
+            for name in Formula(factor).required_variables & columns.keys():
+                if name == factor or factor.startswith((f"C({name}", f"factor({name}")):
+                    _refuse_unseen_levels(name, data[name], layout, observed)
+    return matrix
+
+
+def _covariate(name: str, layout: Layout) -> Any:
+    column = layout.column(name)
+    layout.refuse(
+        column.isna().to_numpy(),
+        f"Covariate {name!r} is missing",
+        "Every row needs its covariates, sampled or not: fill them in, or drop those rows.",
+    )
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return column.cat.remove_unused_categories().array
+    if column.dtype.kind in "iuf":
+        return column.to_numpy()
+    return column.infer_objects().array
+
+
+def _refuse_unseen_levels(name: str, column: pd.Series, layout: Layout, observed: Mask) -> None:
+    unseen = ~column.isin(column[observed]).to_numpy()
+    levels = listing([str(level) for level in column[unseen].unique()])
+    layout.refuse(
+        unseen,
+        f"Column {name!r} has a level ({levels}) with no direct estimate, so nothing is known",
+        "Merge that level with another, or drop the term.",
+    )
+
+
+def _refuse_dependent(covariates: Array, terms: pd.Index) -> None:
+    lengths = np.linalg.norm(covariates, axis=0)
+    triangle = np.linalg.qr(covariates / np.where(lengths > 0, lengths, 1), mode="r")
+    _, values, directions = np.linalg.svd(triangle)
+    null = directions[values <= 1e-10 * values[0]]
+    if len(null):
+        dependent = listing([*terms[abs(null).max(axis=0) > 1e-6]])
+        raise InputError(
+            f"These columns are linearly dependent over the rows that have a direct estimate: "
+            f"{dependent}. Drop one of them from the formula."
+        )

@@ -1,0 +1,130 @@
+"""Where each row of the user's table lies on the engine's grid of areas by periods."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sae_lib.engine.arrays import Array, Mask, flat, require_memory
+from sae_lib.errors import InputError
+from sae_lib.geography.labels import listing
+
+_LONGEST_SPAN = 1000
+
+
+class Layout:
+    """The areas and periods of a table. They are sorted, so the order of rows changes nothing."""
+
+    def __init__(self, table: pd.DataFrame, area: str, time: str | None) -> None:
+        self.table = table
+        labels = self._labels(area)
+        self.area_of, self.areas = labels.factorize(sort=True)
+        self.areas = self.areas.rename(area)
+        self.index: pd.Index = labels
+        self.period_of, self.periods, self.calendar = np.zeros(len(table), int), None, None
+        if time is not None:
+            times = self._labels(time)
+            self.index = pd.MultiIndex.from_arrays([labels, times])
+            self.calendar, first, self.period_of = np.unique(
+                _ordinals(times), return_index=True, return_inverse=True
+            )
+            self.periods = times[first]
+        self.shape = (len(self.areas), 1 if self.periods is None else len(self.periods))
+        require_memory(
+            40.0 * self.shape[0] * self.shape[1] ** 2,
+            f"A panel of {self.shape[0]:,} areas and {self.shape[1]:,} periods",
+            "Check the time column, or fit fewer periods at once.",
+        )
+        self.cell_of = self.area_of * self.shape[1] + self.period_of
+        repeated = np.bincount(self.cell_of)[self.cell_of] > 1
+        if repeated.any():
+            remedy = "Keep one row for each." if time else "Keep one year, or use a time model."
+            raise InputError(f"The table has more than one row for {self.name(repeated)}. {remedy}")
+
+    def column(self, name: str) -> pd.Series:
+        """A column, or a level of the index."""
+        table = self.table
+        if not isinstance(name, str | int):
+            raise InputError(f"Expected the name of a column, not a {type(name).__name__}.")
+        if name in table.columns:
+            column = table[name]
+            if isinstance(column, pd.DataFrame):
+                raise InputError(f"The table has more than one column {name!r}. Rename them.")
+            return column
+        if name in table.index.names:
+            return table.index.get_level_values(name).to_series()
+        raise InputError(
+            f"The table has no column {name!r}. It has: {listing([*map(str, table.columns)])}."
+        )
+
+    def numbers(self, name: str) -> Array:
+        """A column of numbers, with NaN for the missing ones."""
+        column = self.column(name)
+        if not pd.api.types.is_numeric_dtype(column):
+            converted = pd.to_numeric(column, errors="coerce")
+            if (text := (converted.isna() & column.notna()).to_numpy()).any():
+                raise InputError(
+                    f"Column {name!r} holds text, such as {column[text].iloc[0]!r}, in "
+                    f"{self.name(text)}. read_table converts decimal commas and missing marks."
+                )
+            column = converted
+        values = column.to_numpy(float, na_value=np.nan, copy=True)
+        self.refuse(np.isinf(values), f"Column {name!r} is infinite", "Correct it.")
+        return values
+
+    def name(self, rows: Mask) -> str:
+        """The rows' areas and years, for a message."""
+        keys = self.index[rows].unique()
+        return listing([f"{k[0]} in {k[1]}" if isinstance(k, tuple) else str(k) for k in keys])
+
+    def refuse(self, rows: Mask, fault: str, remedy: str) -> None:
+        """Raise an error that names the rows, if there are any."""
+        if rows.any():
+            raise InputError(f"{fault} for {self.name(rows)}. {remedy}")
+
+    def to_grid(self, values: np.ndarray) -> Any:
+        """Lay out values, (rows, ...), as (D, T, ...), with zero where the table has no row."""
+        grid = np.zeros((self.shape[0] * self.shape[1], *values.shape[1:]), values.dtype)
+        grid[self.cell_of] = values
+        return grid.reshape(*self.shape, *values.shape[1:])
+
+    def to_rows(self, grid: Array) -> Array:
+        """Read (..., D, T) back in the table's row order."""
+        return flat(grid)[..., self.cell_of]
+
+    def period(self, label: Any) -> int:
+        """The position of a period."""
+        if self.periods is None:
+            raise InputError("This needs a model with a time column, such as RaoYu.")
+        known = [str(period) for period in self.periods]
+        if label in self.periods:
+            return self.periods.get_loc(label)
+        if str(label) not in known:
+            raise InputError(f"The table has no period {label}. It has: {listing(known)}.")
+        return known.index(str(label))
+
+    def _labels(self, name: str) -> pd.Index:
+        labels = pd.Index(self.column(name), name=name)
+        if labels.hasnans:
+            rows = listing([str(row + 1) for row in np.flatnonzero(labels.isna())])
+            raise InputError(f"Column {name!r} is empty in rows {rows}. Fill or drop them.")
+        return labels
+
+
+def _ordinals(times: pd.Index) -> np.ndarray:
+    """Periods as whole numbers, so that a lag is a difference."""
+    if isinstance(times, pd.PeriodIndex):
+        return times.asi8
+    numbers = pd.to_numeric(times.astype(str), errors="coerce").to_numpy(float)
+    wrong = ~np.isfinite(numbers) | (numbers != np.round(numbers))
+    if wrong.any():
+        raise InputError(
+            f"Column {times.name!r} must hold whole numbers, such as years, or pandas Periods, "
+            f"not {str(times[wrong][0])!r}. For dates, use .dt.year or .dt.to_period."
+        )
+    if np.ptp(numbers) > _LONGEST_SPAN:
+        raise InputError(
+            f"Column {times.name!r} runs from {numbers.min():.0f} to {numbers.max():.0f}, more "
+            f"than {_LONGEST_SPAN} periods. Look for a mistyped year."
+        )
+    return numbers.astype(int)

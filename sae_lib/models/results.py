@@ -1,0 +1,326 @@
+"""The labelled results of a fit."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr
+
+from sae_lib.engine.arrays import Array, flat
+from sae_lib.engine.bootstrap import Simulation
+from sae_lib.engine.terms import AcrossAreas, Target, WithinAreas
+from sae_lib.errors import DataWarning, InputError
+from sae_lib.geography.labels import as_text, listing
+from sae_lib.models.fits import BayesFit, PlugInFit
+from sae_lib.models.notes import notes_on
+from sae_lib.models.summary import Summary, summarise
+from sae_lib.models.transformations import Transformation
+from sae_lib.models.uncertainty import Uncertainty, check_count, generator
+
+if TYPE_CHECKING:
+    from sae_lib.models.base import AreaModel
+
+
+class Replicates(NamedTuple):
+    """Surveys simulated from a fitted model, and the fits to them; one row for each replicate."""
+
+    truth: pd.DataFrame
+    direct: pd.DataFrame
+    estimate: pd.DataFrame
+    mse: pd.DataFrame
+    variance_components: pd.DataFrame
+    converged: pd.Series
+
+    @property
+    def bias(self) -> pd.Series:
+        """Each area's mean error."""
+        return (self.estimate - self.truth).mean().rename("bias")
+
+
+class Results:
+    """A fitted model.
+
+    Attributes
+    ----------
+    estimates : DataFrame
+        In the table's row order, indexed by area or by area and period: ``direct``, ``direct_se``,
+        ``estimate``, ``mse``, ``se``, ``ree`` (per cent), ``lower``, ``upper``, ``synthetic``,
+        ``area_effect``, ``time_effect`` and ``in_sample``. Under a transformation the two effects
+        stay on the model's scale, as do the parameters and the likelihood.
+    model : AreaModel
+        The model that was fitted.
+    method : str
+        How it was fitted.
+    converged : bool
+        Whether the optimiser met its tolerance.
+    level : float
+        The probability of the intervals.
+    """
+
+    def __init__(self, model: AreaModel, uncertainty: Uncertainty, scale: Transformation) -> None:
+        self.model, self._uncertainty, self._scale = model, uncertainty, scale
+        self._fit, self._layout, self._problem = uncertainty.fit, model._layout, model._problem
+        self.method, self.level = uncertainty.options.method, uncertainty.options.level
+        self.converged = self._fit.converged
+        self.estimates = self._tabulate()
+
+    def _tabulate(self) -> pd.DataFrame:
+        model, uncertainty, scale = self.model, self._uncertainty, self._scale
+        rows, prediction = self._layout.cell_of, self._fit.prediction
+        estimate, mse = self._estimate_and_mse
+        lower, upper = (scale.inverse(bound[rows]) for bound in uncertainty.bounds)
+        estimate, mse = estimate[rows], mse[rows]
+        direct, variances = model._direct, model._variances
+        if scale.name:
+            direct, variances = model._regression.direct, model._original_variances
+            # The bias correction can carry a rate near 0 or 1 just past a clipped bound.
+            lower, upper = np.minimum(lower, estimate), np.maximum(upper, estimate)
+        synthetic, area, time = (self._layout.to_rows(part[0, 0]) for part in prediction[1:])
+        columns = {
+            "direct": direct,
+            "direct_se": np.sqrt(variances),
+            "estimate": estimate,
+            "mse": mse,
+            "se": np.sqrt(mse),
+            "ree": relative_error(np.sqrt(mse), estimate),
+            "lower": lower,
+            "upper": upper,
+            "synthetic": scale.inverse(synthetic),
+            "area_effect": area,
+            "time_effect": time,
+            "in_sample": ~np.isnan(direct),
+        }
+        if model._assumed is not None:
+            columns["variance_assumed"] = model._assumed & columns["in_sample"]
+        return pd.DataFrame(columns, index=self._layout.index.copy())
+
+    @cached_property
+    def _estimate_and_mse(self) -> tuple[Array, Array]:
+        """Over the cells, on the results' scale."""
+        uncertainty, scale = self._uncertainty, self._scale
+        if not scale.name:
+            return uncertainty.estimate, uncertainty.cell_mse
+        estimate = scale.back(uncertainty.estimate, self._fit.cell_variance)[0]
+        if uncertainty.bootstrap and uncertainty.options.mse == "bootstrap":
+            truth, _, fits = uncertainty.bootstrap
+            errors = scale.back(fits.estimate, fits.mse)[0] - scale.inverse(truth)
+            return estimate, flat(errors**2).mean(axis=0)
+        return estimate, scale.back(uncertainty.estimate, uncertainty.cell_mse)[1]
+
+    @cached_property
+    def model_scale(self) -> Results:
+        """These results on the scale of the transformation, where the model's assumptions lie."""
+        if not self._scale.name:
+            return self
+        return Results(self.model, self._uncertainty, Transformation())
+
+    @property
+    def variance_components(self) -> pd.Series:
+        """Those of sigma2_area, rho_space, sigma2_time and rho_time that apply.
+
+        Variances are those of the innovations. Under Bayes these are posterior means. A correlation
+        is given as 0 when its effect has no variance.
+        """
+        return pd.Series(self._fit.gls.theta[0], self._problem.structure.names, copy=True)
+
+    @property
+    def variance_components_se(self) -> pd.Series:
+        """Their asymptotic or posterior standard errors; NaN for one held or without meaning."""
+        variance = self._fit.parameter_variance
+        known = np.where(self._fit.free & (variance > 0), variance, np.nan)
+        return pd.Series(np.sqrt(known), self._problem.structure.names)
+
+    @property
+    def params(self) -> pd.Series:
+        """The regression coefficients."""
+        beta = self._problem.to_coefficients @ self._fit.prediction.beta[0, 0]
+        return pd.Series(beta, self.model._regression.terms)
+
+    def cov_params(self) -> pd.DataFrame:
+        """The covariance of the coefficients."""
+        back, terms, q = self._problem.to_coefficients, self.model._regression.terms, self._fit.q
+        return pd.DataFrame(back @ q @ back.T if np.isfinite(q).all() else q, terms, terms)
+
+    @property
+    def bse(self) -> pd.Series:
+        """The coefficients' standard errors."""
+        return pd.Series(np.sqrt(np.diag(self.cov_params())), self.model._regression.terms)
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """Two-sided p-values of the coefficients, from the normal distribution."""
+        return 2 * ndtr(-abs(self.params / self.bse))
+
+    @property
+    def nobs(self) -> int:
+        """The number of direct estimates."""
+        return self._problem.count
+
+    @cached_property
+    def llf(self) -> float:
+        """The ordinary log-likelihood at the fitted parameters, whatever the method."""
+        return float(self._fit.gls.log_likelihood_of(self._fit.y[None], restricted=False)[0])
+
+    @cached_property
+    def restricted_llf(self) -> float:
+        """The restricted log-likelihood, with the term ½ log|X′X| that frees it of X's units."""
+        return float(self._fit.gls.log_likelihood_of(self._fit.y[None], restricted=True)[0])
+
+    @property
+    def df_model(self) -> int:
+        """The number of coefficients and estimated variance parameters."""
+        return self._problem.coefficients + int(self._fit.free.sum())
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion, from ``llf``."""
+        return -2 * self.llf + 2 * self.df_model
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion, from ``llf``."""
+        return -2 * self.llf + float(np.log(self.nobs)) * self.df_model
+
+    @property
+    def notes(self) -> list[Warning]:
+        """The warnings about this fit."""
+        return list(notes_on(self._fit, self._uncertainty.options))
+
+    @property
+    def mse_terms(self) -> pd.DataFrame:
+        """The analytic MSE's terms on the model's scale: mse = g1 + g2 + 2·g3 − g4 − bias."""
+        if not isinstance(self._fit, PlugInFit):
+            raise InputError("A Bayes fit has a posterior variance, which has no g terms.")
+        terms, rows = self._fit.terms, self._layout.cell_of
+        names = ("g1", "g2", "g3", "g4", "bias")
+        return pd.DataFrame({n: getattr(terms, n)[0, rows] for n in names}, self._layout.index)
+
+    @property
+    def posterior(self) -> pd.DataFrame:
+        """The nodes of the integral over the variance parameters, with their ``probability``.
+
+        For each rho_space they are evenly spaced in log sigma2_area.
+        """
+        if not isinstance(self._fit, BayesFit):
+            raise InputError('Only a fit with method="bayes" has a posterior.')
+        nodes = pd.DataFrame(self._fit.posterior.nodes, columns=self._problem.structure.names)
+        return nodes.assign(probability=self._fit.posterior.weights)
+
+    def draws(self, count: int = 4000, seed: Any = None) -> pd.DataFrame:
+        """Independent joint draws of the true values, one column for each row of ``estimates``.
+
+        Under Bayes they come from the posterior. Otherwise they are normal on the model's scale,
+        with the BLUP's correlations and each area's MSE as its variance.
+        """
+        check_count("count", count)
+        return self._by_replicate(
+            self._scale.inverse(self._uncertainty.draws(count, generator(seed)))
+        )
+
+    @property
+    def bootstrap(self) -> Replicates:
+        """The replicates behind a bootstrap MSE."""
+        if self._uncertainty.bootstrap is None:
+            raise InputError('Fit with mse="bootstrap" to keep its replicates, or call simulate.')
+        return self._replicates(self._uncertainty.bootstrap)
+
+    def simulate(self, replicates: int = 500, seed: Any = None) -> Replicates:
+        """Draw surveys from the fitted model, and fit each the same way, with its analytic MSE."""
+        check_count("replicates", replicates)
+        return self._replicates(self._uncertainty.simulate(replicates, generator(seed), True))
+
+    def _replicates(self, simulation: Simulation) -> Replicates:
+        (truth, direct, fits), scale = simulation, self._scale
+        direct = np.where(self._problem.observed, scale.inverse(direct), np.nan)
+        grids = scale.inverse(truth), direct, *scale.back(fits.estimate, fits.mse)
+        true, surveyed, estimate, mse = map(self._by_replicate, grids)
+        theta = pd.DataFrame(fits.theta, columns=self._problem.structure.names)
+        return Replicates(true, surveyed, estimate, mse, theta, pd.Series(fits.converged))
+
+    def _by_replicate(self, grids: Array) -> pd.DataFrame:
+        return pd.DataFrame(self._layout.to_rows(grids), columns=self._layout.index, copy=False)
+
+    def contrast(self, weights: Mapping[Any, float]) -> pd.DataFrame:
+        """For each area, a weighted sum of its periods, with its MSE and a normal interval.
+
+        ``weights`` maps periods to numbers, as in ``{2010: -1, 2011: 1}``.
+        """
+        layout = self._layout
+        vector = np.zeros(layout.shape[1])
+        for period, weight in weights.items():
+            vector[layout.period(period)] += weight
+        if not (np.isfinite(vector).all() and vector.any()):
+            raise InputError("A contrast needs finite weights, not all of them zero.")
+        whole = layout.to_grid(np.ones(len(layout.index), bool))[:, vector != 0].all(axis=1)
+        if not whole.all():
+            warnings.warn(
+                f"Left out, for lack of a row in those periods: "
+                f"{listing(as_text(layout.areas[~whole]))}. Add rows with their covariates.",
+                DataWarning,
+                stacklevel=2,
+            )
+        linearised = WithinAreas((vector * self._slopes())[:, None])
+        table = self._linear(WithinAreas(vector[None]), linearised, layout.areas)
+        order = pd.unique(layout.area_of)
+        return table.iloc[order[whole[order]]]
+
+    def change(self, first: Any, last: Any) -> pd.DataFrame:
+        """Each area's change from one period to another, as a :meth:`contrast`."""
+        return self.contrast({first: -1, last: 1} if first != last else {})
+
+    def mean(self, periods: Iterable[Any]) -> pd.DataFrame:
+        """Each area's mean over several periods, as a :meth:`contrast`."""
+        chosen = dict.fromkeys(periods)
+        return self.contrast({period: 1 / len(chosen) for period in chosen})
+
+    def combine(self, weights: pd.DataFrame) -> pd.DataFrame:
+        """Weighted sums of any rows, with an MSE that allows for their errors' correlation.
+
+        ``weights`` is indexed like ``estimates`` and has one column for each sum; rows that it
+        leaves out weigh zero.
+        """
+        weights, index = pd.DataFrame(weights), self._layout.index
+        unknown = weights.index[~weights.index.isin(index) | weights.index.duplicated()]
+        if len(unknown):
+            raise InputError(
+                f"The weights have unknown or repeated rows: {listing([*map(str, unknown)])}."
+            )
+        values = weights.reindex(index, fill_value=0).apply(pd.to_numeric, errors="coerce")
+        invalid = ~np.isfinite(values.to_numpy(float)).all(axis=1)
+        self._layout.refuse(invalid, "The weight is not a number", "Give 0 to leave a row out.")
+        grid = self._layout.to_grid(values.to_numpy(float)).transpose(2, 0, 1)
+        return self._linear(AcrossAreas(grid), AcrossAreas(grid * self._slopes()), weights.columns)
+
+    def _slopes(self) -> Array:
+        """The delta method's slopes, chosen so that a single cell keeps its own MSE."""
+        if not self._scale.name:
+            return np.ones(self._layout.shape)
+        ratio = self._estimate_and_mse[1] / self._uncertainty.cell_mse.clip(1e-300)
+        return np.sqrt(ratio).reshape(self._layout.shape)
+
+    def _linear(self, target: Target, linearised: Target, index: pd.Index) -> pd.DataFrame:
+        estimate = target.of(self._estimate_and_mse[0].reshape(self._layout.shape))
+        mse = self._uncertainty.mse(linearised)
+        se, z = np.sqrt(mse), self._uncertainty.z
+        columns = {"estimate": estimate, "mse": mse, "se": se}
+        return pd.DataFrame(
+            columns | {"lower": estimate - z * se, "upper": estimate + z * se}, index
+        )
+
+    def summary(self) -> Summary:
+        """The fit on one screen."""
+        return summarise(self, self._uncertainty.options, self._scale.name)
+
+    def __repr__(self) -> str:
+        return f"<Results: {self.model.title}, {self.method}, {len(self.estimates)} estimates>"
+
+
+def relative_error(se: Any, estimate: Any) -> Any:
+    """The relative estimation error: the standard error in per cent of the estimate."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return 100 * se / abs(estimate)

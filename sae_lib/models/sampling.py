@@ -1,0 +1,105 @@
+"""The sampling variances and covariances, however the user states them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from sae_lib.engine.arrays import Array, Mask
+from sae_lib.errors import InputError
+from sae_lib.geography.labels import as_text, listing
+from sae_lib.models.layout import Layout
+
+
+def read_variances(layout: Layout, direct: Array, columns: dict[str, str | None]) -> Array:
+    """ψ for each row from whichever of variance, se and ree names a column; NaN if unsampled."""
+    given = {kind: name for kind, name in columns.items() if name is not None}
+    if len(given) != 1:
+        raise InputError(
+            "Name the column of sampling errors with exactly one of variance=, se= and ree= "
+            "(the standard error in per cent of the estimate)."
+        )
+    [(kind, name)] = given.items()
+    values, observed = layout.numbers(name), ~np.isnan(direct)
+    layout.refuse(
+        values < 0,
+        f"Column {name!r} is negative",
+        "If that marks a missing value, leave the cell and its direct estimate empty.",
+    )
+    layout.refuse(
+        observed & np.isnan(values),
+        f"There is a direct estimate but no {name!r}",
+        "Supply it, perhaps from a VarianceFunction, or leave the direct estimate empty too.",
+    )
+    variances = {"variance": values, "se": values**2, "ree": (values * direct / 100) ** 2}[kind]
+    return np.where(observed, variances, np.nan)
+
+
+def refuse_exact(layout: Layout, direct: Array, variances: Array) -> None:
+    """Refuse a variance that is zero but for rounding: it would fix the estimate at the direct."""
+    floor = max(1e-13 * np.nanmedian(variances), 1e-24 * np.nanmean(direct**2))
+    layout.refuse(
+        variances <= floor,
+        "The sampling variance is zero, or zero but for rounding,",
+        "That usually means one household, not certainty. Smooth the variances with a "
+        "VarianceFunction, or leave those direct estimates empty to have them predicted. For "
+        'rates of 0 or 1, use transformation="arcsine" with sample_size=.',
+    )
+
+
+def correlations(
+    layout: Layout,
+    variances: Array,
+    by_lag: float | Sequence[float] | None,
+    covariance: pd.DataFrame | None,
+) -> Array:
+    """The correlation of each area's sampling errors over time, (D, T, T)."""
+    observed: Mask = layout.to_grid(~np.isnan(variances))
+    if by_lag is not None and covariance is not None:
+        raise InputError("Give sampling_correlation or sampling_covariance, not both.")
+    if covariance is not None:
+        blocks = _from_table(layout, covariance, layout.to_grid(variances), observed)
+    else:
+        assert layout.calendar is not None
+        lags = abs(layout.calendar[:, None] - layout.calendar)
+        try:
+            blocks = np.r_[1, np.asarray(by_lag, float).ravel(), np.zeros(lags.max())][lags]
+        except (TypeError, ValueError) as error:
+            raise InputError("sampling_correlation must be numbers: lag 1, lag 2, ...") from error
+    blocks = np.where(observed[:, :, None] & observed[:, None], blocks, np.eye(layout.shape[1]))
+    invalid = np.linalg.eigvalsh(np.nan_to_num(blocks, nan=2.0))[:, 0] < 1e-8
+    if invalid.any():
+        raise InputError(
+            f"The sampling covariances of {listing(as_text(layout.areas[invalid]))} are not "
+            "positive definite, so no survey could have them. Check their size and their years."
+        )
+    return blocks
+
+
+def _from_table(layout: Layout, table: pd.DataFrame, variances: Array, observed: Mask) -> Array:
+    if not isinstance(table, pd.DataFrame) or table.shape[1] != 4:
+        raise InputError(
+            "sampling_covariance needs four columns: area, period, other period and covariance."
+        )
+    ids = as_text(table.iloc[:, 0])
+    area = pd.Index(as_text(layout.areas)).get_indexer(pd.Index(ids))
+    if (area < 0).any():
+        strangers = listing(sorted({ids[row] for row in np.flatnonzero(area < 0)}))
+        raise InputError(f"sampling_covariance has areas that the table lacks: {strangers}.")
+    first, second = (table.iloc[:, j].map(layout.period).to_numpy(int) for j in (1, 2))
+    values = pd.to_numeric(table.iloc[:, 3], errors="coerce").to_numpy(float)
+    used = observed[area, first] & observed[area, second]
+    area, first, second = area[used], first[used], second[used]
+    values = values[used] / np.sqrt(variances[area, first] * variances[area, second])
+    blocks = np.zeros((*layout.shape, layout.shape[1]))
+    blocks[area, first, second] = blocks[area, second, first] = values
+    diagonal = np.arange(layout.shape[1])
+    blocks[:, diagonal, diagonal] = 1
+    clash = ~np.isclose(blocks[area, first, second], values, atol=1e-4)
+    clash |= ~np.isclose(blocks[area, second, first], values, atol=1e-4)
+    if clash.any():
+        raise InputError(
+            f"sampling_covariance for {listing(as_text(layout.areas[np.unique(area[clash])]))} is "
+            "missing, asymmetric, or disagrees on its diagonal with the sampling variances."
+        )
+    return blocks

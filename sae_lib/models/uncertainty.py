@@ -1,0 +1,165 @@
+"""The MSE and intervals of a fit, by the methods that the user chose."""
+
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from sae_lib.engine.arrays import Array, batches, flat, require_memory
+from sae_lib.engine.bootstrap import Simulation, bootstrap, butar_lahiri_mse, calibrated_multiplier
+from sae_lib.engine.gls import Gls
+from sae_lib.engine.likelihood import Likelihood
+from sae_lib.engine.terms import Target, cells
+from sae_lib.errors import ConvergenceWarning, InputError, MseWarning
+from sae_lib.models.fits import BayesFit, Fit
+from sae_lib.models.methods import METHODS, can_adjust
+
+
+@dataclass(frozen=True)
+class Options:
+    """The arguments of ``fit``, checked."""
+
+    method: str
+    mse: str | None
+    fixed: dict[str, float]
+    replicates: int
+    seed: Any
+    prior: Any
+    interval: str | None
+    level: float
+    progress: bool | None
+
+    def __post_init__(self) -> None:
+        _one_of("method", self.method, METHODS)
+        _one_of("mse", self.mse, ("analytic", "bootstrap", "butar_lahiri", None))
+        _one_of("interval", self.interval, ("normal", "calibrated", None))
+        check_count("replicates", self.replicates)
+        generator(self.seed)
+        if not (isinstance(self.level, Real) and 0 < self.level < 1):
+            raise InputError(f"level must lie between 0 and 1, such as 0.95, not {self.level!r}.")
+        if self.prior is not None and self.method != "bayes":
+            raise InputError(f'prior= goes with method="bayes", not {self.method!r}.')
+        if self.method == "bayes" and self.mse == "butar_lahiri":
+            raise InputError('method="bayes" takes mse="analytic", "bootstrap" or None.')
+        needed = round(1 / (1 - self.level)) - 1
+        if self.interval == "calibrated" and self.replicates < needed:
+            raise InputError(f"A calibrated interval needs at least {needed} replicates.")
+
+
+class Uncertainty:
+    """Everything on the model's scale; arrays over the cells are flat."""
+
+    def __init__(self, fit: Fit, options: Options, keep_replicate_mse: bool) -> None:
+        self.fit, self.options, self._with_mse = fit, options, keep_replicate_mse
+        self._rng = generator(options.seed)
+        self.estimate = flat(fit.prediction.estimate[0, 0])
+        self.z = float(ndtri((1 + options.level) / 2))
+
+    @cached_property
+    def bootstrap(self) -> Simulation | None:
+        """The replicates behind a bootstrap MSE."""
+        if self.options.mse not in ("bootstrap", "butar_lahiri"):
+            return None
+        return self.simulate(self.options.replicates, self._rng, self._with_mse)
+
+    def simulate(
+        self, count: int, rng: np.random.Generator, with_mse: bool, world: Gls | None = None
+    ) -> Simulation:
+        """Surveys from the fitted model, or from ``world``, each fitted like the real one."""
+        source = world or self.fit.gls
+        simulation = bootstrap(
+            source,
+            self.fit.prediction.beta[0],
+            lambda y: self.fit.refit(y, source.theta, with_mse),
+            count,
+            rng,
+            self.options.progress,
+        )
+        if failures := int((~simulation.fits.converged).sum()):
+            warnings.warn(
+                f"{failures} of {count} bootstrap fits stopped before they converged. None was "
+                "dropped: each counts with the best parameters that it reached.",
+                ConvergenceWarning,
+                stacklevel=2,
+            )
+        return simulation
+
+    @cached_property
+    def cell_mse(self) -> Array:
+        """The MSE of every cell."""
+        if self.options.mse == "analytic":
+            return self.fit.cell_variance
+        return self.mse(cells(self.fit.gls.problem.periods))
+
+    def mse(self, target: Target) -> Array:
+        """The MSE of linear functions of the cells."""
+        if self.options.mse == "analytic":
+            return self.fit.variance(target)
+        if self.bootstrap is None:
+            return target.of(np.full(self.fit.y.shape, np.nan))
+        truth, _, fits = self.bootstrap
+        if self.options.mse == "bootstrap":
+            return (target.of(fits.estimate - truth) ** 2).mean(axis=0)
+        mse, fell_back = butar_lahiri_mse(self.fit.gls, self.fit.y, fits.theta, target)
+        if fell_back:
+            message = "The bootstrap's bias correction left no positive MSE, so it was left out."
+            warnings.warn(message, MseWarning, stacklevel=2)
+        return mse
+
+    @cached_property
+    def bounds(self) -> tuple[Array, Array]:
+        """The lower and upper end of each cell's interval."""
+        fit, options = self.fit, self.options
+        half = self.z * np.sqrt(self.cell_mse)
+        if options.interval == "calibrated":
+            simulation = self.simulate(options.replicates, self._rng, True, self._cautious_world())
+            multiplier = flat(calibrated_multiplier(simulation, options.level))
+            half = np.maximum(multiplier, self.z) * np.sqrt(fit.cell_variance)
+        elif isinstance(fit, BayesFit) and options.interval is None and options.mse:
+            tail = (1 - options.level) / 2
+            return fit.posterior.quantile(tail), fit.posterior.quantile(1 - tail)
+        return self.estimate - half, self.estimate + half
+
+    def _cautious_world(self) -> Gls:
+        """The adjusted REML fit: a world with zero variance could not show what a zero costs."""
+        problem, fixed = self.fit.gls.problem, self.options.fixed
+        adjustment = "li_lahiri" if can_adjust(problem, fixed) else "yoshimori_lahiri"
+        estimator = Likelihood(problem, fixed, adjustment=adjustment)  # type: ignore[arg-type]
+        return Gls(problem, estimator.estimate(self.fit.y[None])[0])
+
+    def draws(self, count: int, rng: np.random.Generator) -> Array:
+        """Joint draws of the true values, (count, D, T)."""
+        fit, shape = self.fit, self.fit.y.shape
+        require_memory(3.0 * count * fit.y.size, f"{count:,} draws", "Ask for fewer.")
+        if isinstance(fit, BayesFit):
+            return fit.posterior.draws(count, rng)
+        mse = self.cell_mse if self.options.mse else fit.cell_variance
+        stretch = np.sqrt(mse / cells(shape[1]).blup_mse(fit.gls)[0].clip(1e-300)).reshape(shape)
+        errors = [
+            fit.gls.prediction_errors(part.stop - part.start, rng)[0]
+            for part in batches(count, 16 * fit.y.size)
+        ]
+        return self.estimate.reshape(shape) + stretch * np.concatenate(errors)
+
+
+def generator(seed: Any) -> np.random.Generator:
+    """The random generator for a seed."""
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"seed must be a whole number, 0 or more, not {seed!r}.") from error
+
+
+def check_count(name: str, value: Any) -> None:
+    """Refuse anything but a positive whole number."""
+    if not isinstance(value, Integral) or value < 1:
+        raise InputError(f"{name} must be a positive whole number, not {value!r}.")
+
+
+def _one_of(name: str, value: Any, allowed: tuple) -> None:
+    if value not in allowed:
+        raise InputError(f"{name} must be one of {', '.join(map(repr, allowed))}; not {value!r}.")
