@@ -114,7 +114,9 @@ def _read(source: str | Path, layer: str | None) -> gpd.GeoDataFrame:
 
     if source in _MAPS:
         shapes = gpd.read_file(data_path("geography", f"{source}.geojson"))
-        return shapes.merge(_shipped_table(f"{source}_areas"), on="code", validate="1:1")
+        shapes = shapes.merge(_shipped_table(f"{source}_areas"), on="code", validate="1:1")
+        shapes.attrs["credit"] = "Boundaries © OpenStreetMap contributors, via geoBoundaries"
+        return shapes
     path = Path(source).expanduser()
     if not str(source) or not path.exists():
         raise InputError(

@@ -1,0 +1,124 @@
+"""The shared look of the figures: colours, layout and compact images."""
+
+import io
+import math
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from PIL import Image
+
+from sae_lib.errors import InputError
+
+#: Okabe and Ito's palette without its yellow, and a grey.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#767676")
+BLUE, RED, GREY = COLOURS[0], COLOURS[1], COLOURS[-1]
+WIDTH = 7.2  # inches: the book's text column
+
+_SETTINGS: dict[Any, Any] = {
+    "figure.figsize": (WIDTH, 3.8),
+    "figure.dpi": 100,
+    "figure.facecolor": "white",
+    "figure.constrained_layout.use": True,
+    "figure.titlesize": 11,
+    "figure.labelsize": 10,
+    "savefig.facecolor": "white",
+    "savefig.transparent": False,
+    "font.family": "DejaVu Sans",  # ships with matplotlib, and has the Polish letters
+    "font.size": 10,
+    "axes.facecolor": "white",
+    "axes.edgecolor": "#555555",
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e4e4e4",
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "lines.markersize": 4.5,
+    "hatch.linewidth": 0.6,
+}
+
+
+def use_style() -> None:
+    """Give every later matplotlib figure the book's style, and make a notebook's images small.
+
+    Call it once, at the top of a notebook.
+    """
+    if "inline" in plt.get_backend():
+        from IPython import get_ipython
+
+        # Loading the backend installs its own formatter, so load it before replacing that.
+        plt.switch_backend(plt.get_backend())
+        if shell := get_ipython():
+            shell.display_formatter.formatters["image/png"].for_type(Figure, to_png)
+    mpl.rcParams.update(_SETTINGS)
+
+
+def styled() -> AbstractContextManager[None]:
+    """Apply the style for a while, with ``$`` in a label taken as text and not as maths."""
+    settings: dict[Any, Any] = {**_SETTINGS, "text.parse_math": False}
+    return mpl.rc_context(settings)
+
+
+def panels(
+    titles: Sequence[Any],
+    *,
+    columns: int | None = None,
+    height: float | None = None,
+    sharex: bool = False,
+    sharey: bool = False,
+) -> tuple[Figure, list[Axes]]:
+    """Make an empty figure, as wide as the page, with one titled panel for each title.
+
+    Parameters
+    ----------
+    titles : sequence
+        One title per panel; an empty one gives no title.
+    columns : int, optional
+        Panels in a row. The default is up to three, or four for many panels.
+    height : float, optional
+        Inches per row.
+    sharex, sharey : bool
+        Give all panels one scale.
+
+    Returns
+    -------
+    figure, list of Axes
+    """
+    count = len(titles)
+    if count == 0:
+        raise InputError("There is nothing to draw: no panels were asked for.")
+    columns = min(count, columns or (2 if count == 4 else 3 if count <= 9 else 4))
+    rows = math.ceil(count / columns)
+    height = height or min(3.8, 0.85 * WIDTH / columns + 0.6 / rows)
+    with styled():
+        figure, _ = plt.subplots(
+            rows, columns, figsize=(WIDTH, rows * height), sharex=sharex, sharey=sharey
+        )
+        axes = list(figure.axes)
+        for axis, title in zip(axes, titles, strict=False):
+            axis.set_title(str(title))
+        for spare in range(count, len(axes)):
+            axes[spare - columns].tick_params(labelbottom=True)
+            axes[spare].remove()
+    return figure, axes[:count]
+
+
+def to_png(figure: Figure, *, dpi: int = 125) -> bytes:
+    """Return the figure as an opaque PNG with a palette, a third of the usual size or less."""
+    full, small = io.BytesIO(), io.BytesIO()
+    figure.savefig(full, format="png", dpi=dpi, facecolor="white", transparent=False)
+    image = Image.open(full).convert("RGB")
+    # Covering the colour space keeps the white pure and a rare colour true; an octree does neither.
+    palette = image.quantize(96, Image.Quantize.MAXCOVERAGE, kmeans=0, dither=Image.Dither.NONE)
+    palette.save(small, format="png", optimize=True)
+    return small.getvalue()
