@@ -1,0 +1,53 @@
+title: Small Area Estimation
+author: The sae-book contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [.venv, _build, .git, .pytest_cache, "**.ipynb_checkpoints"]
+
+# papermill executes the notebooks: see `sae-book build`.
+execute:
+  execute_notebooks: "off"
+
+bibtex_bibfiles: [book/references.bib]
+
+# Give the repository's address, and every notebook's page gets a Binder button.
+repository:
+  url: ""
+  branch: main
+launch_buttons:
+  binderhub_url: https://mybinder.org
+  notebook_interface: jupyterlab
+  colab_url: ""
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.autosummary
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - sphinx_exercise
+    - sae_lib.publishing.extension
+  config:
+    language: en_GB
+    nb_render_markdown_format: myst
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    myst_heading_anchors: 3
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_google_docstring: false
+    napoleon_use_ivar: true
+    napoleon_use_rtype: false
+    html_static_path: [book/_static]
+    html_css_files: [book.css, outputs.css]
+    html_theme_options:
+      navbar_persistent: []
+      use_download_button: true
+    html_context:
+      default_mode: auto

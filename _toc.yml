@@ -1,0 +1,38 @@
+format: jb-book
+root: book/intro
+parts:
+  - caption: The course
+    chapters:
+      - file: book/course/direct_estimates
+      - file: book/course/fay_herriot
+      - file: book/course/neighbours
+      - file: book/course/time
+      - file: book/course/uncertainty
+      - file: book/course/choosing
+  - caption: Five papers, reproduced
+    chapters:
+      - file: book/silesia_counties
+      - file: book/income_rao_yu
+      - file: book/income_spatio_temporal
+      - file: book/poverty_map
+      - file: book/simulation
+      - file: book/scorecard
+  - caption: Using the book
+    chapters:
+      - file: book/rerun
+      - file: book/teaching
+  - caption: Reference
+    chapters:
+      - file: book/reference/api
+      - file: book/reference/formulas
+      - file: book/reference/from_r
+      - file: book/reference/parameters
+      - file: book/reference/commands
+      - file: book/reference/inputs
+      - file: book/reference/download
+      - file: book/reference/direct
+      - file: book/reference/data
+      - file: book/reference/performance
+      - file: book/reference/glossary
+      - file: book/reference/extending
+      - file: book/reference/bibliography

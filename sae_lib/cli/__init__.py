@@ -1,0 +1,25 @@
+"""The ``sae-book`` command. Each subcommand imports what it needs, so that ``--help`` is quick."""
+
+from typing import Any
+
+import click
+
+from sae_lib import __version__
+from sae_lib.cli.authoring import preview, refresh
+from sae_lib.cli.download import download
+from sae_lib.cli.scorecard import scorecard
+from sae_lib.errors import SaeError
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except SaeError as error:
+            raise click.ClickException(str(error)) from error
+
+
+@click.group(cls=_Commands, commands=[scorecard, download, refresh, preview])
+@click.version_option(__version__, prog_name="sae-book")
+def main() -> None:
+    """Build the book on small area estimation, or rerun a chapter on your own data."""

@@ -1,0 +1,1 @@
+"""The five papers, one package each, and the scorecard of what reproduced."""

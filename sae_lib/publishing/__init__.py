@@ -1,0 +1,1 @@
+"""Turn the notebooks into a site, a report or student copies. ``sae-book`` is its front."""
