@@ -6,6 +6,7 @@ from numbers import Real
 import numpy as np
 
 from sae_lib.engine.estimator import Estimator
+from sae_lib.engine.henderson import Henderson, PrasadRao
 from sae_lib.engine.likelihood import Adjustment, Likelihood
 from sae_lib.engine.moments import FayHerriotMoment
 from sae_lib.engine.problem import Problem
@@ -42,9 +43,7 @@ def choose_estimator(method: str, problem: Problem, fixed: Mapping[str, float]) 
         )
     if method == "fay_herriot":
         return FayHerriotMoment(problem, fixed)
-    from sae_lib.engine.henderson import Henderson
-
-    return Henderson(problem, fixed)
+    return (PrasadRao if method == "prasad_rao" else Henderson)(problem, fixed)
 
 
 def can_adjust(problem: Problem, fixed: Mapping[str, float]) -> bool:
