@@ -1,7 +1,6 @@
 """Turn a chapter's ``data`` parameter into one table."""
 
 import difflib
-import re
 import warnings
 from pathlib import Path
 from typing import Any
@@ -59,7 +58,8 @@ def load_data(
     DataFrame
         ``area``, ``name`` and ``year`` where known, then the value columns, with ``se``,
         ``variance`` or ``ree`` as given. With ``shipped``, the column ``from_user`` marks the
-        rows whose direct estimate the user gave or, with no formula, any of whose values.
+        rows for which the user gave the direct estimate or its precision (with no formula,
+        anything).
         ``attrs["user_columns"]`` lists the columns that the user gave.
 
     Examples
@@ -71,18 +71,18 @@ def load_data(
     0   02  2024  3.1      False
     1   02  2025  3.4       True
     """
-    needed = _variables(formula or "")
-    response = _variables(formula.partition("~")[0]) if formula and "~" in formula else []
+    needed, response = _variables(formula or "")
     spellings = {slug(name): name for name in [*(() if shipped is None else shipped), *needed]}
     tables = [read_source(source, known, spellings) for source in parse_sources(data)]
+    tables = _own_precision(tables, response)
     if not tables and shipped is None:
         raise InputError("No data were given. Set data to the path of a table.")
     if shipped is not None:
         shipped = shipped.assign(area=as_text(shipped["area"]))
     direct = [table for _, table in tables if _holds_estimates(table, response)]
-    if year is None and direct and not any("year" in table for table in direct):
+    if not year and direct and not any("year" in table for table in direct):
         year = _only_year(tables, shipped)
-    if year is not None:
+    if year:
         tables = _within(tables, [int(year)], announce=False)
         if shipped is not None and "year" in shipped:
             shipped = _shipped_year(shipped, int(year), alone=not tables)
@@ -98,18 +98,42 @@ def load_data(
     if shipped is not None:
         table = _extend(_dated(shipped, years), table, tables, response)
     assert table is not None
-    _check_columns(table, needed)
     table = _finish(table, known)
+    _check_columns(table, needed)
     table.attrs = {"user_columns": given}
     return table
 
 
-def _variables(formula: str) -> list[str]:
-    """Return the column names in a formula: not its functions, keywords or quoted levels."""
-    formula = re.sub(r"""'[^']*'|"[^"]*\"""", "", formula)
-    found = re.findall(r"`([^`]+)`|(?<![\w.])([^\W\d]\w*)(?![\w.]|\s*(?:\(|=[^=]))", formula)
-    names = dict.fromkeys(quoted or plain for quoted, plain in found)
-    return [name for name in names if name not in ("True", "False", "None")]
+def _variables(formula: str) -> tuple[list[str], list[str]]:
+    """Return the columns that a formula needs, and those of its response."""
+    if not formula:
+        return [], []
+    from formulaic import Formula
+    from formulaic.errors import FormulaicError
+
+    try:
+        parsed: Any = Formula(formula)
+        response = parsed.lhs.required_variables if hasattr(parsed, "lhs") else ()
+        return sorted(map(str, parsed.required_variables)), sorted(map(str, response))
+    except (FormulaicError, SyntaxError) as error:
+        raise InputError(
+            f"The formula {formula!r} cannot be read. Write it as 'y ~ x1 + x2'."
+        ) from error
+
+
+def _own_precision(tables: _Tables, response: list[str]) -> _Tables:
+    """Keep a covariate's standard error from passing for that of the direct estimate."""
+    precise = [any(name in table for name in PRECISION_HEADERS) for _, table in tables]
+    direct = [any(name in table for name in response) for _, table in tables]
+    if not any(map(all, zip(precise, direct, strict=True))):
+        return tables
+    kept = []
+    for (where, table), is_precise, is_direct in zip(tables, precise, direct, strict=True):
+        if is_precise and not is_direct:
+            _warn(f"{where}: its se, variance or ree is not of {response[0]!r}, and was set aside.")
+            table = table.drop(columns=list(PRECISION_HEADERS), errors="ignore")
+        kept.append((where, table))
+    return kept
 
 
 def _holds_estimates(table: pd.DataFrame, response: list[str]) -> bool:
@@ -135,10 +159,8 @@ def _years(
     direct: list[pd.DataFrame], tables: _Tables, shipped: pd.DataFrame | None, response: list[str]
 ) -> list[int]:
     """Return the years of the direct estimates, or all years if those cannot be told."""
-    if direct or (response and shipped is not None):
-        if years := _years_in([shipped, *direct]):
-            return years
-    return _years_in([shipped, *(table for _, table in tables)])
+    estimated = _years_in([shipped, *direct]) if direct or response else []
+    return estimated or _years_in([shipped, *(table for _, table in tables)])
 
 
 def _within(tables: _Tables, years: list[int], announce: bool) -> _Tables:
@@ -179,8 +201,9 @@ def _join(tables: _Tables) -> pd.DataFrame:
             joined
         ):
             raise InputError(
-                f"{where} and {tables[0][0]} have no area in common: {listing(table['area'].unique())} "
-                f"against {listing(tables[0][1]['area'].unique())}. Use the same ids in both."
+                f"{where} and {tables[0][0]} have no area in common: "
+                f"{listing(table['area'].unique())} against "
+                f"{listing(tables[0][1]['area'].unique())}. Use the same ids in both."
             )
         for column in new.columns.intersection(joined.columns).drop("name", errors="ignore"):
             ours, theirs = joined[column].dropna().align(new[column].dropna(), join="inner")
@@ -214,8 +237,8 @@ def _extend(
         if estimates or not response:
             from_user = from_user.append(own.index)
     table = new.combine_first(kept)
-    shared = old.columns.intersection(new.columns).drop("name", errors="ignore")
-    changed = old[shared].notna() & (table.loc[old.index, shared] != old[shared])
+    old = old.drop(columns="name", errors="ignore")
+    changed = old.notna() & (table.loc[old.index, old.columns] != old)
     if counts := [f"{count} of {column!r}" for column, count in changed.sum().items() if count]:
         _warn(f"Your data replace shipped values: {listing(counts)}.")
     table = table.assign(from_user=table.index.isin(from_user)).reset_index()
@@ -226,12 +249,13 @@ def _extend(
 def _check_columns(table: pd.DataFrame, needed: list[str]) -> None:
     available = [column for column in table if column not in ("area", "name", "from_user")]
     for name in needed:
-        if name not in table and name != "name":
+        if name not in table:
             near = difflib.get_close_matches(name, available, n=1)
+            hint = f" (did you mean {near[0]!r}?)" if near else ""
             raise InputError(
-                f"The formula needs a column {name!r}{f' (did you mean {near[0]!r}?)' if near else ''}. "
-                f"The data have: {', '.join(available)}. Change the formula, or name an export's "
-                f"series by writing {name}=FILE in data."
+                f"The formula needs a column {name!r}{hint}. The data have: "
+                f"{', '.join(available)}. Change the formula, or name an export's series by "
+                f"writing {name}=FILE in data."
             )
 
 

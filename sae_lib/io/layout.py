@@ -11,12 +11,15 @@ from sae_lib.errors import InputError
 from sae_lib.geography.labels import as_text
 from sae_lib.io.grid import Grid, filled, holds_figures
 from sae_lib.io.names import CODE_HEADERS, NAME_HEADERS, slug
-from sae_lib.io.numbers import Cell, is_number, year_in
+from sae_lib.io.numbers import Cell, is_missing, is_number, year_in
 
 _NOTE = re.compile(
     r"[#*¹²³©]|\(?\w\)\s|[^\W\d][\w ]*:(\s|$)|(source|notes?|[źz]r[óo]d[łl]o|uwag[ai])\b",
     re.IGNORECASE,
 )
+
+
+_TOTALS = ("total", "grand total", "sum", "razem", "suma", "ogółem")
 
 
 @dataclass
@@ -41,6 +44,10 @@ def find_layout(grid: Grid) -> Layout:
         first += 1
     end = _end_of_data(rows, lines, first, header)
     data = [line for line in lines[first:end] if not _interrupts(header, rows[line])]
+    totals = [line for line in data if str(rows[line][0]).casefold().rstrip(":") in _TOTALS]
+    # Several such rows are a category of the first column, not a sum.
+    if len(totals) == 1 and (totals == data[-1:] or _names_areas(header[0])):
+        data.remove(totals[0])
     if not data:
         raise InputError(f"There are no data below the header on line {lines[start]}.")
     width = _check_lengths(rows, data, header)
@@ -64,21 +71,25 @@ def _header_position(rows: list[list[Cell]], lines: list[int]) -> int:
     counts = [len(filled(row)) for row in rows]
     tally = Counter(count for count in counts if count > 1)
     width = max(tally, key=lambda count: (tally[count], count), default=1)
+    wordy = []
     for position, row in enumerate(rows):
         cells = filled(row)
-        if len(cells) < min(width, 2) or (_is_note(row) and cells[0] != "#"):
+        if len(cells) < min(width, 2) or re.fullmatch(r"# .*|.*:", str(cells[0])):
             continue
-        if _names_areas(cells[0]) or (len(cells) >= width and not holds_figures(row)):
-            return position
-        if len(cells) >= width:
-            # The data begin here, so the row above is a header with some empty cells.
-            if position and counts[position - 1] > 1 and not holds_figures(rows[position - 1]):
-                return position - 1
-            raise InputError(
-                f"Line {lines[position]} holds numbers, and no header comes before it. Add a row "
-                "that names the columns."
-            )
-    raise InputError("No header row was found. Add a row that names the columns.")
+        if not holds_figures(row):
+            if any(map(_names_areas, cells)):
+                return position
+            wordy.append(position)
+        elif len(cells) >= width:
+            break
+    if not wordy:
+        raise InputError(
+            f"No header comes before the data on line {lines[position]}. Add a row that names "
+            "the columns."
+        )
+    # A header may have an empty cell, as it has over row numbers.
+    full = (k for k in wordy if counts[k] + (rows[k][0] == "") >= width)
+    return next(full, wordy[-1])
 
 
 def _names_areas(cell: Cell) -> bool:
@@ -94,11 +105,13 @@ def _continues(header: list[Cell], row: list[Cell]) -> bool:
     """Tell a further header row: under the heading of the ids it has nothing of its own."""
     lead = next(k for k, cell in enumerate(header) if cell != "")
     own = filled([cell for k, cell in enumerate(row) if header[k : k + 1] != [cell]])
+    if own and any(map(is_unit, own)) and all(is_unit(cell) or is_missing(cell) for cell in own):
+        return True
     if not own or row[lead : lead + 1] not in ([""], [header[lead]]):
         return False
-    if all(map(year_in, own)) or all(map(is_unit, own)):
+    if all(map(year_in, own)):
         return True
-    return slug(str(header[lead])) in ("kod", "code") and not any(map(is_number, own))
+    return _names_areas(header[lead]) and not any(map(is_number, own))
 
 
 def _interrupts(header: list[Cell], row: list[Cell]) -> bool:
@@ -115,6 +128,8 @@ def _end_of_data(
         cells = filled(row)
         alone = len(cells) == 1 < len(filled(header))
         sentence = len(str(cells[0]).split()) > 3 and not holds_figures(row)
+        if _names_areas(str(cells[0]).split()[0]) and not _is_note(row):
+            break
         apart = lines[position] - lines[position - 1] > 1
         # A lone id with empty cells is an area without data, not a footnote.
         if _is_note(row) or (

@@ -16,12 +16,17 @@ from sae_lib.geography.labels import as_text, listing
 from sae_lib.io.layout import Layout, is_unit
 from sae_lib.io.limits import check_shape
 from sae_lib.io.names import CODE_HEADERS, NAME_HEADERS, slug
-from sae_lib.io.numbers import parse_numbers, year_in
+from sae_lib.io.numbers import number, parse_numbers, year_in
 
 # The API's attribute ids, and the letters that stand for them in the exports.
 _API_FLAGS = {
     **{3: "k", 4: "x", 7: "a", 9: "s", 11: "M", 13: "K", 14: "X", 15: "-", 17: "A"},
     **{20: "v", 21: "v", 50: "n", 91: "x", 94: "z", 97: "p", 98: "Z"},
+}
+_BDL_ROLES = {
+    **{"kod": "area", "nazwa": "name", "rok": "year", "wartosc": "value", "atrybut": "flag"},
+    **{"code": "area", "name": "name", "year": "year", "value": "value", "attribute": "flag"},
+    **dict.fromkeys(["jednostka_miary", "measure_unit", "unit_of_measure"], "unit"),
 }
 _BDL_MISSING = ("x", "X", "n", "N", "-")
 _BDL_ZERO = ("z", "Z")
@@ -37,46 +42,31 @@ def observations(layout: Layout) -> pd.DataFrame | None:
         return _eurostat_tsv(layout)
     if {"geo", "time_period", "obs_value"} <= set(names):
         return _sdmx(layout.body, names)
-    if names[:2] in (["kod", "nazwa"], ["code", "name"]) and (
-        {"rok", "wartosc"} <= set(names) or {"year", "value", "attribute"} <= set(names)
-    ):
-        return _bdl_long(layout.body, names)
+    roles = {_BDL_ROLES[name]: k for k, name in enumerate(names) if name in _BDL_ROLES}
+    marked = "flag" in roles or "jednostka_miary" in names
+    if marked and {"year", "value"} <= set(roles) and {"area", "name"} & set(roles):
+        return _bdl_long(layout.body, roles)
     return _years_across(layout, names)
 
 
-def api_observations(reply: Any) -> pd.DataFrame:
-    """Return the observations in a reply of the BDL API to a request by variable."""
-    units = (
-        reply.get("results", reply.get("get_data_by_variable"))
-        if isinstance(reply, dict)
-        else reply
-    )
+def api_observations(units: Any) -> pd.DataFrame:
+    """Return the observations in the results of a request to the BDL API by variable."""
     try:
         rows = [
-            (unit["id"], unit["name"], value["year"], value.get("val"), value.get("attrId"))
+            {
+                "area": unit["id"],
+                "name": unit["name"],
+                "year": int(value["year"]),
+                "value": "" if value.get("val") is None else float(value["val"]),
+                "flag": _API_FLAGS.get(value.get("attrId"), ""),
+            }
             for unit in units
             for value in unit["values"]
         ]
-        return _apply_bdl_flags(
-            pd.DataFrame(
-                [
-                    (
-                        area,
-                        name,
-                        year,
-                        "",
-                        "" if cell is None else float(cell),
-                        _API_FLAGS.get(flag, ""),
-                    )
-                    for area, name, year, cell, flag in rows
-                ],
-                columns=["area", "name", "year", "series", "value", "flag"],
-                index=range(1, len(rows) + 1),
-                dtype=object,
-            )
-        )
-    except (KeyError, TypeError, ValueError, AttributeError):
+    except (KeyError, TypeError, ValueError):
         raise InputError("It is not a reply of the BDL API with data by variable.") from None
+    long = pd.DataFrame(rows, columns=["area", "name", "year", "value", "flag"], dtype=object)
+    return _apply_bdl_flags(long.assign(series=""))
 
 
 def tidy(
@@ -85,7 +75,8 @@ def tidy(
     """Spread observations to one row per area and year, with one column per series."""
     years = {cell: year_in(cell) for cell in long["year"].unique()}
     if others := [cell for cell, year in years.items() if year is None]:
-        raise InputError(f"Some periods are not years: {listing(others)}. Export annual data.")
+        line = (long["year"] == others[0]).idxmax()
+        raise InputError(f"{others[0]!r} (line {line}) is not a year. Give annual data.")
     columns = _series_names(list(long["series"].unique()))
     long = long.assign(
         area=as_text(long["area"]),
@@ -102,7 +93,7 @@ def tidy(
         raise InputError(f"There are two values for {listing(cases)}. Keep one of each.")
     check_shape(len(long.drop_duplicates(["area", "year"])), len(columns))
     if len(rough := given[given["flag"].str.contains(_LOW_PRECISION)]):
-        cases = [f"{row.area} in {row.year}" for row in rough.itertuples()]
+        cases = list(dict.fromkeys(f"{row.area} in {row.year}" for row in rough.itertuples()))
         message = f"{where}: values flagged as of low precision were kept: {listing(cases)}."
         warnings.warn(message, DataWarning, stacklevel=3)
     spread = pd.concat([given, long]).drop_duplicates(keys).set_index(keys)
@@ -142,19 +133,16 @@ def _apply_bdl_flags(long: pd.DataFrame) -> pd.DataFrame:
     return long.assign(value=value.mask(long["flag"].isin(_BDL_MISSING), ""))
 
 
-def _bdl_long(body: pd.DataFrame, names: list[str]) -> pd.DataFrame | None:
-    def column(*options: str) -> int | None:
-        return next((k for k, name in enumerate(names) if name in options), None)
-
-    year, value = column("rok", "year"), column("wartosc", "value")
-    flag = column("atrybut", "attribute")
-    if flag is None and "jednostka_miary" not in names:
-        return None
-    unit = column("jednostka_miary", "measure_unit", "unit_of_measure", "unit")
-    dimensions = [k for k in range(2, len(names)) if k not in (year, value, flag, unit)]
-    long = {"area": body[0], "name": body[1], "year": body[year], "value": body[value]}
-    marks = "" if flag is None else body[flag]
-    return _apply_bdl_flags(pd.DataFrame(long).assign(series=_labels(body[dimensions]), flag=marks))
+def _bdl_long(body: pd.DataFrame, roles: dict[str, int]) -> pd.DataFrame:
+    long = pd.DataFrame({role: body[k] for role, k in roles.items()})
+    return _apply_bdl_flags(
+        long.assign(
+            area=long.get("area", long.get("name")),
+            name=long.get("name", long.get("area")),
+            series=_labels(body.drop(columns=list(roles.values()))),
+            flag=as_text(long["flag"]) if "flag" in long else "",
+        )
+    )
 
 
 def _sdmx(body: pd.DataFrame, names: list[str]) -> pd.DataFrame:
@@ -188,7 +176,9 @@ def _eurostat_tsv(layout: Layout) -> pd.DataFrame:
     long = _stack(ids, layout.body.iloc[:, 1:], layout.headers[0][1:], None)
     parts = long["value"].astype(str).str.extract(r"^(.*?)\s*([a-zA-Z@]*)$")
     series = np.repeat(keys.str[:-1].str.join(_JOINT).to_numpy(), layout.body.shape[1] - 1)
-    return long.assign(series=series, value=parts[0].to_numpy(object), flag=parts[1].to_numpy())
+    # Eurostat always writes a decimal point, so 13.125 is in no doubt.
+    values = [cell if (value := number(cell, ".")) is None else value for cell in parts[0]]
+    return long.assign(series=series, value=np.array(values, object), flag=parts[1].to_numpy())
 
 
 def _years_across(layout: Layout, names: list[str]) -> pd.DataFrame | None:

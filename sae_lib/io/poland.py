@@ -46,7 +46,9 @@ _LEVEL_WORDS = {
     **dict.fromkeys(["wojewodztwo", "woj", "voivodship", "voivodeship"], "voivodship"),
     **{"makroregion": "macroregion", "region": "region", "gmina": "commune"},
 }
-_ORNAMENT = re.compile(r"\b(na prawach powiatu|m st|m|miasto|stoleczne|city of|(od|do) \d{4})\b")
+_ORNAMENT = re.compile(
+    r"\b(na prawach powiatu|m st|m|miasto|stoleczne|city of|(od|do) \d{4})\b|(?<=^podregion )\d+"
+)
 
 
 def bare_name(name: str) -> str:

@@ -13,7 +13,7 @@ from sae_lib.errors import DataWarning, InputError
 from sae_lib.geography.labels import as_text, listing
 from sae_lib.io import official, text_files
 from sae_lib.io.layout import Layout, find_layout, is_unit
-from sae_lib.io.limits import is_workbook, read_bytes
+from sae_lib.io.limits import check_shape, is_workbook, read_bytes
 from sae_lib.io.names import CODE_HEADERS, NAME_HEADERS, PRECISION_HEADERS, YEAR_HEADERS, slug
 from sae_lib.io.numbers import MISSING, is_missing, is_number, parse_numbers
 from sae_lib.io.workbooks import read_workbook
@@ -84,13 +84,14 @@ def read_table(
         else:
             decoded = text_files.decode(content, encoding)
             if re.match(r"\s*(\{\s*\"|\[\s*\{)", decoded):
-                return official.tidy(_api_reply(decoded), path.name, ".", None, flags)
+                return _api_reply(decoded, path.name, flags)
             if re.match(r"\s*<(!doctype|html|\?xml|table)", decoded, re.IGNORECASE):
                 raise InputError("It is a web page or XML, not a table. Save it as CSV or .xlsx.")
             grid = text_files.split(decoded, separator)
         layout = find_layout(grid)
         usual = _USUAL_MARK.get(grid.separator or "")
-        _announce_notes(layout, path.name)
+        if notes := [f"line {line} ({note[:40]!r})" for line, note in layout.notes.items()]:
+            _warn(f"{path.name}: set aside as titles, totals or notes: {listing(notes)}.")
         if (long := official.observations(layout)) is not None:
             return official.tidy(long, path.name, decimal, usual, flags)
         return _plain(layout, decimal, usual, [text] if isinstance(text, str) else text)
@@ -98,21 +99,30 @@ def read_table(
         raise type(error)(f"{path.name}: {error}") from error.__cause__
 
 
-def _api_reply(text: str) -> pd.DataFrame:
+def _api_reply(text: str, where: str, flags: bool) -> pd.DataFrame:
+    """Read a saved reply of the BDL API: data by variable, or a flat list such as its flags."""
     try:
-        long = official.api_observations(json.loads(text))
+        reply = json.loads(text)
     except (json.JSONDecodeError, RecursionError) as error:
         raise InputError(f"It is not valid JSON ({error}). Download it again.") from None
+    parts = reply.values() if isinstance(reply, dict) else [reply]
+    records = next((part for part in parts if isinstance(part, list) and part), [])
+    if not records or not all(isinstance(record, dict) for record in records):
+        raise InputError("The JSON holds no list of records. Give a CSV or .xlsx file.")
+    links = reply.get("links") if isinstance(reply, dict) else None
+    if isinstance(links, dict) and (links.get("next") or links.get("prev")):
+        _warn(f"{where} is one page of a longer reply; 'sae-book download' gets them all.")
+    if not any(isinstance(v, list | dict) for record in records for v in record.values()):
+        check_shape(len(records), len(set().union(*records)))
+        return pd.DataFrame(records)
+    long = official.api_observations(records)
     if long.empty:
         raise InputError("The reply holds no data. Ask for other years or another level.")
-    return long
+    return official.tidy(long, where, ".", None, flags)
 
 
-def _announce_notes(layout: Layout, where: str) -> None:
-    if layout.notes:
-        notes = [f"line {line} ({note[:40]!r})" for line, note in layout.notes.items()]
-        message = f"{where}: set aside as titles or notes: {listing(notes)}."
-        warnings.warn(message, DataWarning, stacklevel=3)
+def _warn(message: str) -> None:
+    warnings.warn(message, DataWarning, stacklevel=3)
 
 
 def _plain(
@@ -163,14 +173,11 @@ def _holds_numbers(column: pd.Series) -> bool:
 
 
 def _whole(numbers: pd.Series, cells: pd.Series) -> pd.Series:
-    """Return integers where the file has nothing else."""
-    if (numbers % 1 == 0).all() and (numbers.abs() < 2**53).all():
-        if slug(str(cells.name)) in YEAR_HEADERS or not any(
-            isinstance(cell, str) and re.search(r"[.,](\d{0,2}|\d{4,}|0+)$", cell)
-            for cell in cells.unique()
-        ):
-            return numbers.astype(int)
-    return numbers
+    """Return integers where the file has nothing else. "2.0" is none, unless it is a year."""
+    if not ((numbers % 1 == 0) & (numbers.abs() < 2**53)).all():
+        return numbers
+    fractions = (re.search(r"[.,]0+$", cell) for cell in cells.unique() if isinstance(cell, str))
+    return numbers if any(fractions) and cells.name not in YEAR_HEADERS else numbers.astype(int)
 
 
 def _text(cells: pd.Series) -> pd.Series:

@@ -36,6 +36,10 @@ def decode(content: bytes, encoding: str | None) -> str:
     except LookupError:
         raise InputError(f"There is no encoding {encoding!r}. Try 'windows-1250'.") from None
     except UnicodeDecodeError as error:
+        # Several valid letters beside a few bad bytes are UTF-8 with damage, not a code page.
+        lenient = content.decode("utf-8", errors="replace")
+        if len(re.findall("[\x80-\ufffc]", lenient)) > lenient.count("\ufffd") + 1:
+            encoding = encoding or "utf-8"
         if encoding:
             line = content.count(b"\n", 0, error.start) + 1
             raise InputError(
@@ -43,7 +47,7 @@ def decode(content: bytes, encoding: str | None) -> str:
             ) from None
         text = "\0" if b"\0" in content else _in_polish_code_page(content)
     if "\0" in text or text.startswith("%PDF"):
-        raise InputError("It is not a table. Give a CSV, TSV or .xlsx file.")
+        raise InputError("It holds binary data, not just text. Give a CSV, TSV or .xlsx file.")
     return unicodedata.normalize("NFC", visible(text))
 
 

@@ -69,7 +69,8 @@ def _holds_table(sheet: Any) -> bool:
 def _grid(sheet: Any, source: bytes) -> Grid:
     from openpyxl.utils import range_boundaries
 
-    check_shape(source.count(b"<row "), 1)
+    stored = max(source.count(b"<row "), 1)
+    check_shape(stored, source.count(b"<v>") // stored)
     if formula := _NOT_CALCULATED.search(source):
         raise InputError(
             f"The formula in cell {formula[1].decode()} has no stored result. Open the workbook "
