@@ -1,0 +1,84 @@
+"""A stratified sample of clusters, and the ways of varying it that give a variance."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from sae_lib.direct.columns import groups
+from sae_lib.errors import InputError
+from sae_lib.geography.labels import as_text, listing, locate
+
+
+@dataclass(frozen=True)
+class Design:
+    """Primary sampling units (PSUs), numbered stratum by stratum and taken with replacement.
+
+    The replicate methods yield, for each replicate, a factor for the weights of every PSU.
+    """
+
+    psu: np.ndarray  # of each household
+    stratum: np.ndarray  # of each PSU
+    counts: np.ndarray  # PSUs in each stratum
+    names: list[str]  # of the strata
+
+    @classmethod
+    def read(cls, table: pd.DataFrame, stratum: str | None, psu: str | None) -> "Design":
+        """Read the design; PSU labels may start again in each stratum."""
+        rows = len(table)
+        strata, names = groups(table, stratum) if stratum else (np.zeros(rows, int), ["all"])
+        within = groups(table, psu)[0] if psu else np.arange(rows)
+        keys, numbered = np.unique(strata * rows + within, return_inverse=True)
+        return cls(numbered, keys // rows, np.bincount(keys // rows), as_text(names))
+
+    def refuse(self, wrong: np.ndarray, need: str) -> None:
+        """Raise an error that names the strata where ``wrong`` holds."""
+        if found := [f"{self.names[h]} ({self.counts[h]})" for h in np.flatnonzero(wrong)]:
+            raise InputError(f"Strata have the wrong number of PSUs: {listing(found)}. {need}")
+
+    def variance_of_total(self, totals: np.ndarray) -> float:
+        """Return the variance of a sum, given each PSU's part of it."""
+        means = np.bincount(self.stratum, totals) / self.counts
+        inflation = self.counts / (self.counts - 1)
+        return float(inflation[self.stratum] @ (totals - means[self.stratum]) ** 2)
+
+    def half_samples(self, fay: float, signs: pd.DataFrame | None) -> Iterator[np.ndarray]:
+        """Weight one PSU of each pair up and the other down. A lone PSU is left as it is."""
+        first = np.diff(self.stratum, prepend=-1) == 1
+        side = np.where(first, 1, -1) * (self.counts[self.stratum] == 2)
+        for row in self._hadamard() if signs is None else self._checked(signs).T:
+            yield 1 + (1 - fay) * side * row[self.stratum]
+
+    def bootstrap(self, replicates: int, random: np.random.Generator) -> Iterator[np.ndarray]:
+        """Draw n - 1 of each stratum's n PSUs, and scale up by n / (n - 1), as Rao and Wu do."""
+        starts = np.repeat(np.cumsum(self.counts) - self.counts, self.counts - 1)
+        choices = np.repeat(self.counts, self.counts - 1)
+        inflation = (self.counts / (self.counts - 1))[self.stratum]
+        for _ in range(replicates):
+            drawn = starts + random.integers(choices)
+            yield inflation * np.bincount(drawn, minlength=len(self.stratum))
+
+    def jackknife(self) -> Iterator[np.ndarray]:
+        """Leave out each PSU in turn, and scale up the rest of its stratum."""
+        for psu, stratum in enumerate(self.stratum):
+            count = self.counts[stratum]
+            factors = np.where(self.stratum == stratum, count / (count - 1), 1.0)
+            factors[psu] = 0
+            yield factors
+
+    def _hadamard(self) -> Iterator[np.ndarray]:
+        """Yield the rows of Sylvester's matrix, without its constant column, one at a time."""
+        columns = np.arange(1, len(self.counts) + 1)
+        for row in range(2 ** len(self.counts).bit_length()):
+            yield np.where(np.bitwise_count(row & columns) % 2, -1, 1)
+
+    def _checked(self, signs: pd.DataFrame) -> np.ndarray:
+        shape = "signs must be a DataFrame of 1 and -1, indexed by stratum, a column per replicate."
+        if not isinstance(signs, pd.DataFrame) or not signs.isin([1, -1]).all(axis=None):
+            raise InputError(shape)
+        rows = locate(self.names, as_text(signs.index), where="the signs", remedy=shape)
+        matrix = signs.to_numpy(float)[rows]
+        if not np.array_equal(matrix @ matrix.T, matrix.shape[1] * np.eye(len(matrix))):
+            raise InputError("The signs are not balanced: use distinct rows of a Hadamard matrix.")
+        return matrix

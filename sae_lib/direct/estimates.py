@@ -1,0 +1,167 @@
+"""Direct estimates for each area from household microdata."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sae_lib.direct.columns import groups, numbers, positive
+from sae_lib.direct.design import Design
+from sae_lib.direct.statistics import Mean, PovertyRate, Total
+from sae_lib.direct.variance_function import VarianceFunction
+from sae_lib.direct.variances import METHODS, Options, Survey
+from sae_lib.errors import DataWarning, InputError
+from sae_lib.geography.labels import listing
+
+_STATISTICS = {"mean": Mean, "total": Total, "poverty_rate": PovertyRate}
+_FEWEST_FOR_FUNCTION = 3
+
+
+def direct_estimates(
+    households: pd.DataFrame,
+    value: str,
+    *,
+    area: str,
+    weight: str | None,
+    stratum: str | None = None,
+    psu: str | None = None,
+    time: str | None = None,
+    statistic: str = "mean",
+    per: str | None = None,
+    size: str | None = None,
+    method: str = "taylor",
+    fay: float = 0.0,
+    signs: pd.DataFrame | None = None,
+    centre: str = "replicates",
+    replicates: int = 500,
+    seed: int | None = None,
+) -> pd.DataFrame:
+    """Estimate a mean, total or poverty rate in each area, with its sampling variance.
+
+    An area that cannot have a variance of its own (one household, one PSU, or equal values, as in
+    a rate of 0) gets one from a variance function, and is named in a warning. None gets 0.
+
+    Parameters
+    ----------
+    households : DataFrame
+        One row per household, for the whole survey.
+    value, area, weight : str
+        The columns of the variable, the area and the survey weight (None for equal weights).
+    stratum, psu : str, optional
+        The design. By default there is one stratum, and each household is its own PSU.
+    time : str, optional
+        A column of periods. Each is estimated on its own.
+    statistic : {"mean", "total", "poverty_rate"}
+        The poverty rate is the share, from 0 to 1, below 60% of the survey's weighted median.
+    per : str, optional
+        A column that divides the value: household size, or an equivalence scale.
+    size : str, optional
+        A column that multiplies the weight, so that persons are counted and not households.
+    method : {"taylor", "brr", "bootstrap", "jackknife", "three_stage"}
+        ``"three_stage"`` uses BRR where it can, else a bootstrap of the area's households, else
+        the variance function.
+    fay : float
+        Fay's factor for BRR, from 0 (plain BRR) to below 1.
+    signs : DataFrame, optional
+        The survey's own BRR pattern: a row per stratum and a column per replicate, with 1 where
+        the first PSU is weighted up and -1 where the second is.
+    centre : {"replicates", "estimate"}
+        Measure the replicates' spread about their mean, or about the full-sample estimate.
+    replicates, seed : int
+        For the bootstrap.
+
+    Returns
+    -------
+    DataFrame
+        ``area``, the ``time`` column, ``direct``, ``variance``, ``variance_method``,
+        ``households``, ``population`` (the sum of weights) and ``effective_size``.
+
+    Examples
+    --------
+    >>> survey = pd.DataFrame({"county": list("aaabbb"), "income": [1, 2, 6, 4, 5, 9], "w": 10})
+    >>> table = direct_estimates(survey, "income", area="county", weight="w", stratum="county")
+    >>> table[["area", "direct", "variance", "variance_method"]].round(2)
+      area  direct  variance variance_method
+    0    a     3.0      2.33          taylor
+    1    b     6.0      2.33          taylor
+    """
+    options = Options(fay, signs, replicates, centre, np.random.default_rng(seed))
+    _check_choices(statistic, method, options)
+    values = numbers(households, value) / positive(households, per)
+    weights = positive(households, weight) * positive(households, size)
+    if households.empty:
+        raise InputError("The table of households is empty.")
+    periods, period_labels = groups(households, time) if time else (np.zeros(len(values)), [None])
+    tables = []
+    for number, period in enumerate(period_labels):
+        rows = periods == number
+        areas, labels = groups(households[rows], area)
+        design = Design.read(households[rows], stratum, psu)
+        survey = Survey(_STATISTICS[statistic](values[rows], areas), weights[rows], design, options)
+        table = _estimate(survey, method, labels)
+        _warn(table, period, planned=method == "three_stage")
+        if time:
+            table.insert(1, time, period)
+        tables.append(table.drop(columns="patchy"))
+    return pd.concat(tables).sort_values("area", kind="stable", ignore_index=True)
+
+
+def _check_choices(statistic: str, method: str, options: Options) -> None:
+    for name, choice, known in (
+        ("statistic", statistic, [*_STATISTICS]),
+        ("method", method, METHODS),
+        ("centre", options.centre, ["replicates", "estimate"]),
+    ):
+        if choice not in known:
+            raise InputError(f"{name} must be one of {listing(known)}, not {choice!r}.")
+    if not 0 <= options.fay < 1:
+        raise InputError(f"fay must be at least 0 and below 1, not {options.fay}.")
+    if (options.fay or options.signs is not None) and method not in ("brr", "three_stage"):
+        raise InputError("fay and signs apply to method='brr' and 'three_stage' only.")
+    if not isinstance(options.replicates, int | np.integer) or options.replicates < 2:
+        raise InputError(f"replicates must be a whole number above 1, not {options.replicates}.")
+    if (statistic, method) == ("poverty_rate", "jackknife"):
+        raise InputError("The jackknife is not valid for a median. Use 'bootstrap' or 'taylor'.")
+    if (statistic, method) == ("total", "three_stage"):
+        raise InputError("The three-stage rule is for means and rates. Use 'brr' for a total.")
+
+
+def _estimate(survey: Survey, method: str, labels: pd.Index) -> pd.DataFrame:
+    statistic, weights = survey.statistic, survey.weights
+    table = pd.DataFrame({"area": labels, "direct": statistic.estimate(weights)})
+    table = table.join(survey.variances(method)).assign(
+        households=np.bincount(statistic.area), population=statistic.total(weights)
+    )
+    lacking = table["variance"].isna()
+    table.loc[lacking, "variance_method"] = "none"
+    if isinstance(statistic, Total):
+        return table.assign(effective_size=np.nan)
+    if lacking.any() and (~lacking).sum() >= _FEWEST_FOR_FUNCTION:
+        # Not relative to the estimate: that of one household is too noisy to scale by, or is 0.
+        sized = table.assign(kish=table["population"] ** 2 / statistic.total(weights**2))
+        function = VarianceFunction("1", sized, variance="variance", size="kish", relative=False)
+        table["variance"] = function.fill(sized)["variance"]
+        table.loc[lacking, "variance_method"] = "gvf"
+    outcome = statistic.outcome(weights)
+    squares = weights * (outcome - table["direct"].to_numpy()[statistic.area]) ** 2
+    own = statistic.total(squares) / table["population"]
+    spread = own.where(~lacking, squares.sum() / weights.sum())
+    return table.assign(effective_size=spread / table["variance"])
+
+
+def _warn(table: pd.DataFrame, period: Any, *, planned: bool) -> None:
+    lacking = "Areas have one household, one PSU or equal values, so no variance of their own"
+    methods = table["variance_method"]
+    for rows, fault, outcome in (
+        ((methods == "gvf") & (not planned), lacking, "Theirs is assumed, from the other areas."),
+        (methods == "none", lacking, "It is left empty: supply one, or merge areas."),
+        (
+            table["patchy"],
+            "Areas have no household in some replicates",
+            "Their variances rest on the other replicates. BRR with fay=0.5 avoids this.",
+        ),
+    ):
+        if areas := table["area"][rows].tolist():
+            when = "" if period is None else f" in {period}"
+            warnings.warn(f"{fault}{when}: {listing(areas)}. {outcome}", DataWarning, stacklevel=3)
