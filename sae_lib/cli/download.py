@@ -1,7 +1,6 @@
 """The ``download`` command."""
 
 import datetime
-import tempfile
 import warnings
 from contextlib import closing
 from pathlib import Path
@@ -82,6 +81,7 @@ def download(
     """Get income and its covariates from the GUS Local Data Bank, as data for a chapter."""
     from sae_lib.io.bdl import choose_variables, download_table
     from sae_lib.io.bdl_client import Client
+    from sae_lib.io.export import scratch_in, write_csv
 
     variables = choose_variables(requests, level)
     years = _years(first_year, last_year)
@@ -89,21 +89,16 @@ def download(
     if output.suffix.lower() != ".csv":
         raise InputError(f"The table is written as CSV, so end {output.name} in .csv.")
     client = Client(url, key, retries=retries, timeout=timeout, report=_report)
-    try:
-        output.parent.mkdir(parents=True, exist_ok=True)
-        # Made first, so that a folder we cannot write to costs no requests.
-        with tempfile.TemporaryDirectory(dir=output.parent, prefix=".") as scratch, closing(client):
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", DataWarning)
-                table = download_table(client, variables, level, years, _report)
-            # A spreadsheet would run a cell that begins like a formula.
-            for column in ("area", "name"):
-                table[column] = table[column].str.replace(r"^(?=[=+@-])", "'", regex=True)
-            draft = Path(scratch, output.name)
-            table.to_csv(draft, index=False, encoding="utf-8", lineterminator="\n")
-            draft.replace(output)
-    except OSError as error:
-        raise InputError(f"Cannot write {output} ({error.strerror}). Choose another.") from None
+    # The folder comes first, so that one we cannot write to costs no requests.
+    with scratch_in(output.parent) as scratch, closing(client):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", DataWarning)
+            table = download_table(client, variables, level, years, _report)
+        try:
+            write_csv(table, scratch / output.name)
+            (scratch / output.name).replace(output)
+        except OSError as error:
+            raise InputError(f"Cannot write {output} ({error.strerror}). Choose another.") from None
     for warning in caught:
         _report(str(warning.message))
     for name in variables:

@@ -45,7 +45,7 @@ def choose_variables(requests: Sequence[str], level: str) -> dict[str, Variable]
             for name, variable in VARIABLES.items()
             if LEVELS[variable.level] >= LEVELS[level]
         }
-    chosen = {}
+    chosen: dict[str, Variable] = {}
     for request in requests:
         name, _, number = request.partition("=")
         own = re.fullmatch("[0-9]+", number) and name and name == slug(name)

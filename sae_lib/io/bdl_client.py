@@ -53,7 +53,8 @@ class Client:
     def results(self, path: str, query: dict[str, Any]) -> Iterator[Any]:
         """Yield the results of every page."""
         first = self._address(path, {**query, "page-size": 100, "page": 0})
-        url, seen, count = first, set(), 0
+        url, count = first, 0
+        seen: set[str] = set()
         while url not in seen and len(seen) < _MOST_PAGES:
             seen.add(url)
             page = self._get(url)

@@ -46,7 +46,7 @@ def load_data(
         The map's ``code`` and ``name``. Ids are matched to it by :func:`match_areas`.
     shipped : DataFrame, optional
         A table with ``area`` and perhaps ``year``, which the data extend. Where both have a cell
-        the user's is taken, even if it is empty.
+        the user's is taken. An empty direct estimate stays empty; an empty covariate does not.
     formula : str, optional
         The model's formula. Columns are spelt as it spells them, a missing one is an error, and
         years that no table with its response has are set aside.
@@ -230,9 +230,12 @@ def _extend(
     from_user = new.index[:0]
     for _, table in tables:
         own = table.set_index(keys).drop(columns="name", errors="ignore")
-        # A shipped standard error does not describe the user's estimate.
         estimates = _holds_estimates(table, response)
-        for column in old.columns.intersection([*own, *(PRECISION_HEADERS if estimates else ())]):
+        # The user's estimate, even an empty one, displaces the shipped one and its precision.
+        displaced = [name for name in own if name in response or not response]
+        for column in old.columns.intersection(
+            [*displaced, *PRECISION_HEADERS] if estimates else []
+        ):
             kept[column] = kept[column].mask(kept.index.isin(own.index))
         if estimates or not response:
             from_user = from_user.append(own.index)

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
@@ -61,14 +61,17 @@ def year_in(cell: Cell) -> int | None:
     return int(found[1]) if found else None
 
 
-def marks_shown(cells: Iterable[Cell]) -> set[str]:
+def _marks_shown(cells: Collection[Cell]) -> set[str]:
     """Return the decimal marks of the cells that can be read in only one way."""
+    bare = [mark for mark in ".," if _bare_values(cells, mark) is not None]
     marks = set()
     for cell in cells:
         if isinstance(cell, str) and ("." in cell or "," in cell):
             fitting = [mark for mark in ".," if number(cell, mark) is not None]
             if len(fitting) == 1:
                 marks.update(fitting)
+                if bare:
+                    break
     return marks
 
 
@@ -80,37 +83,54 @@ def parse_numbers(columns: pd.DataFrame, decimal: str | None, usual: str | None)
     """
     distinct = {name: pd.factorize(columns[name].to_numpy()) for name in columns}
     shown = {
-        name: {decimal} if decimal else marks_shown(cells) for name, (_, cells) in distinct.items()
+        name: {decimal} if decimal else _marks_shown(cells) for name, (_, cells) in distinct.items()
     }
     elsewhere = set().union(*shown.values())
     parsed = {}
     for name, (positions, cells) in distinct.items():
         if len(shown[name]) > 1:
-            point, comma = (next(c for c in cells if marks_shown([c]) == {m}) for m in ".,")
+            point, comma = (next(c for c in cells if _marks_shown([c]) == {m}) for m in ".,")
             raise InputError(
                 f"{_place(columns[name], point)} has a decimal point, but "
                 f"{_place(columns[name], comma)} has a decimal comma. Use one mark in a column."
             )
-        mark = min(shown[name] or {_settle(columns[name], cells, elsewhere, usual)})
-        values = [np.nan if is_missing(cell) else number(cell, mark) for cell in cells]
-        for cell, value in zip(cells, values, strict=True):
-            if value is None or abs(value) == np.inf:
-                raise InputError(
-                    f"{_place(columns[name], cell)} is not a number. Correct it, or leave the "
-                    "cell empty if the value is missing. If the column holds labels, list it in "
-                    "text=."
-                )
-        parsed[name] = np.array(values, dtype=float)[positions]
+        marks = shown[name] or {_settle(columns[name], cells, elsewhere, usual)}
+        parsed[name] = _values(columns[name], cells, min(marks))[positions]
     return pd.DataFrame(parsed, index=columns.index)
+
+
+def _values(column: pd.Series, cells: np.ndarray, mark: str) -> np.ndarray:
+    values = _bare_values(cells, mark)
+    if values is None:
+        values = np.array([number(cell, mark) for cell in cells], dtype=float)
+    for cell in cells[~np.isfinite(values)]:
+        if not is_missing(cell):
+            raise InputError(
+                f"{_place(column, cell)} is not a number. Correct it, or leave the cell empty if "
+                "the value is missing. If the column holds labels, list it in text=."
+            )
+    return values
+
+
+def _bare_values(cells: Collection[Cell], mark: str) -> np.ndarray | None:
+    """Convert quickly a column of only digits, signs and this mark, as most columns are."""
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    if len(texts) < len(cells) or re.search(f"[^0-9eE+{mark}-]", "".join(texts)):
+        return None
+    try:
+        return np.array([float(text.replace(",", ".") or "nan") for text in texts])
+    except ValueError:
+        return None
 
 
 def _settle(column: pd.Series, cells: np.ndarray, elsewhere: set[str], usual: str | None) -> str:
     """Choose the mark of a column whose values, like 1.234, can all be read in two ways."""
-    doubtful = [cell for cell in cells if number(cell, ".") != number(cell, ",")]
+    marked = [cell for cell in cells if isinstance(cell, str) and not cell.isdigit()]
+    doubtful = [cell for cell in marked if number(cell, ".") != number(cell, ",")]
     if not doubtful:
         return "."
     written = {mark for mark in ".," if any(mark in cell for cell in doubtful)}
-    if written == (elsewhere or {usual}) and len(written) == 1:
+    if written == elsewhere and len(written) == 1:
         return min(written)
     if len(elsewhere) == 1:
         mark = min(elsewhere)
@@ -121,7 +141,7 @@ def _settle(column: pd.Series, cells: np.ndarray, elsewhere: set[str], usual: st
             stacklevel=2,
         )
         return mark
-    if written == {usual}:
+    if usual and written == {usual}:
         return min(written)
     readings = sorted(f"{number(doubtful[0], mark):g}" for mark in ".,")
     raise InputError(

@@ -144,7 +144,9 @@ def _plain(
 def _column_names(headers: list[list[str]]) -> list[str]:
     names = []
     for position, (top, *below) in enumerate(zip(*headers, strict=True), start=1):
-        parts = dict.fromkeys([top, *(cell for cell in below if not is_unit(cell))])
+        parts = dict.fromkeys(
+            [top, *(cell for cell in below if not (is_unit(cell) or is_missing(cell)))]
+        )
         names.append(" ".join(" ".join(parts).split()) or f"column_{position}")
     # Capitals on every header are a style. Capitals on some, as in "GDP", are part of the name.
     styled = not any(cell[:1].islower() for cell in headers[0])

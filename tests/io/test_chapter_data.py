@@ -76,7 +76,7 @@ def test_new_years_extend_the_shipped_ones(write, shipped):
 def test_the_users_cells_replace_shipped_ones_aloud(write, shipped):
     with pytest.warns(DataWarning, match="replace shipped values: 2 of 'y', 2 of 'ree'"):
         table = load_data(
-            write("area,year,y\n02,2022,9\n10,2022,\n"), shipped=shipped, formula="y~x"
+            write("area,year,y,x\n02,2022,9,\n10,2022,,6\n"), shipped=shipped, formula="y~x"
         )
     np.testing.assert_equal(
         table[["y", "x", "ree"]].to_numpy(), [[9, 5, np.nan], [np.nan, 6, np.nan]]

@@ -57,6 +57,7 @@ FORMS = {
     "guarded zeros": CLEAN.replace("02,", '="02",'),
     "missing sign": CLEAN.replace("25,", "25,b.d."),
     "units": CLEAN.replace("se\n", "se\n,,,[zł],[zł]\n"),
+    "dashes for units": CLEAN.replace("se\n", "se\n,,-,-,-\n"),
     "gzip": gzip.compress(CLEAN.encode()),
     "zip": zipped(table=CLEAN),
 }
