@@ -43,13 +43,13 @@ def escape(text: Any) -> str:
     return re.sub(r"[\\`*_{}\[\]<>#|$&~:@%]|^[-+=]|(?<=\d)[.)](?= )", r"\\\g<0>", line)
 
 
-def markdown_parser() -> MarkdownIt:
-    """Return a parser that leaves HTML as text and marks ``$maths$`` for MathJax."""
+def markdown_parser(allow_html: bool = False) -> MarkdownIt:
+    """Return a parser that marks ``$maths$`` for MathJax, and by default leaves HTML as text."""
 
     def maths(source: str, options: dict[str, Any]) -> str:
         return (r"\[{}\]" if options["display_mode"] else r"\({}\)").format(html.escape(source))
 
-    parser = MarkdownIt("commonmark", {"html": False}).enable("table")
+    parser = MarkdownIt("commonmark", {"html": allow_html}).enable("table")
     return parser.use(dollarmath_plugin, renderer=maths, double_inline=True)
 
 

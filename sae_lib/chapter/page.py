@@ -183,9 +183,10 @@ class Chapter:
         shapes : GeoDataFrame, optional
             From :func:`sae_lib.boundaries`. With it, the estimates are also written for a GIS.
         """
-        if not (output_dir := self._record["parameters"].get("output_dir")):
+        staging = os.environ.get(record.STAGING_VARIABLE)
+        if not (output_dir := staging or self._record["parameters"].get("output_dir")):
             return
-        folder = Path(os.environ.get(record.STAGING_VARIABLE) or output_dir).expanduser()
+        folder = Path(output_dir).expanduser()
         with export.scratch_in(folder) as new:
             sheets = {}
             if self._estimates:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import platform
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -34,7 +34,6 @@ def describe(chapter: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
         "format_version": FORMAT_VERSION,
         "chapter": chapter,
         "parameters": dict(parameters),
-        "working_directory": str(Path.cwd()),
         "inputs": [
             {"parameter": name, "path": str(path.resolve()), "sha256": sha256(path)}
             for name in FILE_PARAMETERS
@@ -46,10 +45,10 @@ def describe(chapter: str, parameters: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def read_record(folder: Path) -> dict[str, Any]:
+def read_record(folder: Path, name: str = RECORD) -> dict[str, Any]:
     """Return the record in a folder, or an empty one."""
     try:
-        record = json.loads((folder / RECORD).read_text(encoding="utf-8"))
+        record = json.loads((folder / name).read_text(encoding="utf-8"))
     except (OSError, ValueError):
         return {}
     return record if isinstance(record, dict) and "format_version" in record else {}
@@ -64,24 +63,33 @@ def deliver(record: Mapping[str, Any], source: Path, folder: Path) -> None:
     text = json.dumps({**record, "files": files}, indent=2, ensure_ascii=False, default=str)
     (source / RECORD).write_text(text + "\n", encoding="utf-8")
 
+    names = [*files, RECORD]
+    earlier = refuse_overwriting(folder, names, [Path(item["path"]) for item in record["inputs"]])
+    # An earlier file that someone has edited since is theirs to remove.
+    stale = [
+        name for name in earlier if name not in names and sha256(folder / name) == earlier[name]
+    ]
+    move_into(folder, source, names, drop=stale)
+
+
+def refuse_overwriting(
+    folder: Path, names: Iterable[str], inputs: Sequence[Path] = ()
+) -> dict[str, str]:
+    """Raise an error unless ``names`` may be written. Return the last run's files, with hashes."""
     last = read_record(folder)
-    read = {Path(item["path"]) for item in record["inputs"]}
-    inside = folder.resolve()
-    ours = {
+    earlier = {
         name: digest
         for name, digest in (last.get("files", {}) | ({RECORD: ""} if last else {})).items()
         if (path := (folder / name).resolve()).is_file()
-        and path.is_relative_to(inside)
-        and path not in read
+        and path.is_relative_to(folder.resolve())
+        and path not in inputs
     }
-    names = [*files, RECORD]
-    if theirs := [name for name in names if name not in ours and (folder / name).exists()]:
+    if theirs := [name for name in names if name not in earlier and (folder / name).exists()]:
         raise InputError(
             f"The run would overwrite {', '.join(theirs)} in {folder}, which it reads or which no "
             "earlier run wrote. Choose another output_dir, or move the files."
         )
-    stale = [name for name in ours if name not in names and sha256(folder / name) == ours[name]]
-    move_into(folder, source, names, drop=stale)
+    return earlier
 
 
 def _files_under(folder: Path) -> list[str]:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from sae_lib.cli.options import output_dir_option
 from sae_lib.errors import ChapterError
 
 
@@ -27,14 +28,7 @@ def refresh(chapters: tuple[str, ...]) -> None:
 
 @click.command()
 @click.argument("page", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-@click.option(
-    "-o",
-    "--output-dir",
-    type=click.Path(path_type=Path),
-    default="_build/preview",
-    show_default=True,
-    help="The folder to write to.",
-)
+@output_dir_option("_build/preview")
 @click.option("--screenshots", is_flag=True, help="Also photograph the page in Chromium.")
 @click.option("--phone", is_flag=True, help="Photograph it at a phone's width.")
 @click.option("--dark", is_flag=True, help="Photograph it in the dark theme.")

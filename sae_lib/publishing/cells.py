@@ -83,6 +83,14 @@ def in_solution(notebook: NotebookNode) -> list[bool]:
     return flags
 
 
+def outside_solutions(markdown: str) -> str:
+    """Return a cell's text without what follows a solution's opening or precedes its closing."""
+    fence = r"^(?:```+|:::+)\{solution-%s\}"
+    opening, closing = fence % "start", fence % "end"
+    whole = rf"{opening}.*?(?={closing}|\Z)|\A(?:(?!{opening}).)*?(?={closing})"
+    return re.sub(whole, "", markdown, flags=re.MULTILINE | re.DOTALL)
+
+
 def is_shipped_only(cell: NotebookNode) -> bool:
     """Tell whether a cell holds only for the shipped data."""
     if cell.cell_type == "code":

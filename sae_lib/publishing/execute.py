@@ -2,6 +2,7 @@
 
 import logging
 import os
+import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -38,13 +39,15 @@ def execute(
         class OwnKernel(AsyncKernelManager):
             """Ignores the user's kernelspecs, whose ``python3`` may be another Python."""
 
-            kernel_spec = KernelSpec(argv=[*command, "--log-level=ERROR"], language="python")
+            kernel_spec = KernelSpec(argv=command, language="python")
 
             async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
                 if os.name == "posix":
                     # Socket files: kernels that start together cannot pick the same port.
                     self.transport, self.ip = "ipc", str(Path(scratch, "kernel"))
-                await super().start_kernel(**options | {"env": {**os.environ, **variables}})
+                # What the cells write reaches the notebook; the kernel's own log is only noise.
+                options |= {"env": {**os.environ, **variables}, "stderr": subprocess.DEVNULL}
+                await super().start_kernel(**options)
 
         # A copy, because papermill reads braces in a path as a template.
         cells.write(cells.tidy(cells.read(path)), copy := Path(scratch, "chapter.ipynb"))

@@ -30,12 +30,13 @@ def build(
     Each chapter gets those ``parameters`` that it has; ``chapter.name`` goes to one chapter alone.
     Any Sphinx warning is an error, and the earlier site stays until the new one is whole.
     """
-    site = folder / "html"
-    if site.exists() and not (site / ".buildinfo").is_file():
-        raise InputError(f"{site} exists and is not a built book. Choose another folder.")
+    _refuse_other_site(folder)
     if parameters and not execute:
         raise InputError("Parameters take effect only when the notebooks are executed.")
     jobs = _share_out(parameters or {}, sources.notebooks(root))
+    for page in sources.pages(root):
+        if not any((root / f"{page}{suffix}").is_file() for suffix in (".ipynb", ".md")):
+            raise ChapterError(f"_toc.yml lists {page}, but there is no such page.")
     with scratch_in(folder) as scratch:
         copy = _copy_sources(root, scratch / "source")
         if execute:
@@ -46,14 +47,16 @@ def build(
                 raise ChapterError(f"{name}: {fault}. Run: sae-book refresh {name}")
         # Other pages may link to sections that a run on other data leaves out.
         lenient = ["myst.xref_missing", "ref"] if parameters else []
+        print("Building the pages", file=sys.stderr)
         if warnings := _sphinx(copy, scratch, suppress=lenient):
             raise ChapterError(f"The book did not build.\n{warnings}")
         move_into(folder, scratch, ["html"])
-    return site / "index.html"
+    return folder / "html" / "index.html"
 
 
 def build_page(page: Path, folder: Path, root: Path = sources.ROOT) -> tuple[Path, str]:
     """Build one stored page among blank others. Return its file and Sphinx's warnings."""
+    _refuse_other_site(folder)
     with scratch_in(folder) as scratch:
         copy = _copy_sources(root, scratch / "source")
         listed = sources.pages(copy)
@@ -77,6 +80,12 @@ def build_page(page: Path, folder: Path, root: Path = sources.ROOT) -> tuple[Pat
             raise ChapterError(f"The page did not build.\n{warnings}")
         move_into(folder, scratch, ["html"])
     return folder / "html" / f"{name}.html", warnings
+
+
+def _refuse_other_site(folder: Path) -> None:
+    site = folder / "html"
+    if site.exists() and not (site / ".buildinfo").is_file():
+        raise InputError(f"{site} exists and is not a built book. Choose another folder.")
 
 
 def _share_out(

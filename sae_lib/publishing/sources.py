@@ -11,6 +11,7 @@ from sae_lib.chapter.parameters import refuse_unknown
 _PACKAGE = Path(__file__).resolve().parents[1]
 #: The folder that holds _config.yml, _toc.yml and book/.
 ROOT = _PACKAGE / "_book" if (_PACKAGE / "_book").is_dir() else _PACKAGE.parent
+BIBLIOGRAPHY = ROOT / "book" / "references.bib"
 
 
 def read_yaml(path: Path) -> Any:

@@ -1,0 +1,39 @@
+# Every target makes .venv and installs the pinned packages first, if that is needed.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/.installed
+
+# The matrices are small, and the work is already spread over processes.
+export OPENBLAS_NUM_THREADS ?= 1
+export OMP_NUM_THREADS ?= 1
+
+.PHONY: book test lint quick refresh install clean
+
+book: $(INSTALLED)
+	$(BIN)/sae-book build
+
+# After the unit tests and doctests, pytest runs strict nbval on every chapter, builds the book from
+# an installed wheel with warnings as errors, and opens that site in Chromium: see tests/book/.
+test: lint
+	$(BIN)/pytest -n 2 --dist loadgroup -ra
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+quick: $(INSTALLED)
+	$(BIN)/pytest -n 2 --dist loadgroup -m "not whole_book"
+
+refresh: $(INSTALLED)
+	$(BIN)/sae-book refresh $(CHAPTERS)
+
+install: $(INSTALLED)
+
+$(INSTALLED): requirements.txt pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt -e .
+	touch $@
+
+clean:
+	rm -rf _build

@@ -1,0 +1,41 @@
+"""The scorecard as Markdown, with each row linked to its place in the book."""
+
+from collections.abc import Iterable
+
+from sae_lib.chapter.markup import escape
+from sae_lib.papers.scorecard import PAPERS, STATUSES, Discrepancy, Row
+
+
+def statuses_markdown() -> str:
+    """Return the table of what each status means."""
+    lines = [f"| {_badge(status)} | {meaning} |" for status, meaning in STATUSES.items()]
+    return "\n".join(["| Status | Meaning |", "|---|---|", *lines])
+
+
+def rows_markdown(scored: Iterable[Row], paper: str) -> str:
+    """Return the table of one paper's rows."""
+    lines = ["| Item | Status | What it shows, and how near we come |", "|---|---|---|"]
+    for row in scored:
+        if row.paper == paper:
+            details = "<br>".join(filter(None, [*map(escape, row.distances), _cell(row.note)]))
+            about = _cell(row.title) + (f"<br><small>{details}</small>" if details else "")
+            item = row.item.replace(" ", "&nbsp;")
+            lines.append(f'| <a href="{row.link}">{item}</a> | {_badge(row.status)} | {about} |')
+    return "\n".join(lines)
+
+
+def discrepancies_markdown(found: Iterable[Discrepancy]) -> str:
+    """Return one numbered list of the discrepancies."""
+    return "\n".join(
+        f'{number}. **{PAPERS[item.paper].citation}, <a href="{item.link}">{item.where}</a>.** '
+        + " ".join(item.finding.split())
+        for number, item in enumerate(found, start=1)
+    )
+
+
+def _badge(status: str) -> str:
+    return f'<span class="sae-status {status}">{status}</span>'
+
+
+def _cell(markdown: str) -> str:
+    return " ".join(markdown.split()).replace("|", r"\|")

@@ -1,0 +1,188 @@
+"""Every page of the built book, served on loopback and opened in Chromium."""
+
+import functools
+import threading
+from contextlib import contextmanager
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+
+from sae_lib.publishing import cells, sources
+from sae_lib.publishing.browser import PHONE, chromium
+from tests.book import page_checks
+from tests.book.page_checks import needs_chromium, visit
+
+pytestmark = [pytest.mark.whole_book, pytest.mark.xdist_group("site")]
+PAGES = sources.pages()
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def do_GET(self):
+        if self.path == "/favicon.ico":  # the browser's own request; no page asks for it
+            self.send_response(204)
+            self.end_headers()
+        else:
+            super().do_GET()
+
+    def log_message(self, *arguments):
+        pass
+
+
+@contextmanager
+def serving(folder):
+    handler = functools.partial(QuietHandler, directory=folder)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as browser:
+        yield browser
+
+
+@pytest.fixture(scope="module")
+def address(site):
+    with serving(site) as address:
+        yield address
+
+
+@pytest.fixture
+def open_page(browser, address):
+    yield lambda name, **options: visit(browser, f"{address}/{name}.html", **options)
+    for context in browser.contexts:
+        context.close()
+
+
+def pages_with(site, text):
+    return [name for name in PAGES if text in (site / f"{name}.html").read_text(encoding="utf-8")]
+
+
+@needs_chromium
+@pytest.mark.parametrize("name", PAGES)
+def test_page(open_page, name):
+    page = open_page(name, color_scheme="dark")
+    assert page.evaluate("document.documentElement.dataset.theme") == "dark"
+    assert page.locator("article h1").first.is_visible()
+    page_checks.unfold(page)
+    found = {
+        "maths": page_checks.untypeset_maths(page),
+        "alt text": page_checks.images_without_alt(page),
+        "dark theme": page_checks.illegible(page),
+        "phone": page_checks.overflow(page),
+        "loading": page.faults,
+    }
+    assert {kind: faults for kind, faults in found.items() if faults} == {}
+
+
+def test_no_link_is_broken(site):
+    assert page_checks.broken_links(site) == []
+
+
+def test_the_scorecard_links_to_55_places(site):
+    page = (site / "book/scorecard.html").read_text(encoding="utf-8")
+    assert page.count(">Table&nbsp;") + page.count(">Table\xa0") == 23
+    assert page.count(">Figure&nbsp;") + page.count(">Figure\xa0") == 32
+
+
+@needs_chromium
+def test_the_root_leads_to_the_first_page(browser, address):
+    page = browser.new_page()
+    page.goto(f"{address}/")
+    page.wait_for_url(f"**/{PAGES[0]}.html")
+    page.close()
+
+
+@needs_chromium
+def test_search_finds_rao_yu(open_page):
+    page = open_page(PAGES[0])
+    page.locator(".search-button-field:visible").click()
+    page.locator("input[type=search][name=q]:visible").fill("Rao-Yu")
+    page.keyboard.press("Enter")
+    page.locator("ul.search a[href*=income_rao_yu]").first.click()
+    assert "Rao" in page.locator("article h1").first.inner_text()
+    assert page.faults == []
+
+
+@needs_chromium
+def test_a_solution_drops_down(open_page, site):
+    page = open_page(pages_with(site, 'class="solution')[0])
+    solution = page.locator(".solution").first
+    content = "s => s.querySelector('.admonition-title ~ *').getBoundingClientRect().height"
+    assert solution.evaluate(content) == 0
+    solution.locator(".toggle-button").click()
+    page.wait_for_function(f"({content})(document.querySelector('.solution')) > 10")
+
+
+@needs_chromium
+def test_every_slider_changes_its_picture(open_page, site):
+    names = pages_with(site, 'class="sae-slider')
+    assert names
+    for name in names:
+        page = open_page(name)
+        page_checks.unfold(page)
+        for slider in page.locator(".sae-slider").all():
+            shown = set()
+            for key in ("Home", "End"):
+                slider.locator("input").press(key)
+                shown.add(slider.locator("img:visible").get_attribute("src"))
+            assert len(shown) == 2
+
+
+@needs_chromium
+def test_every_map_is_searched_by_name(open_page, site):
+    names = pages_with(site, 'class="sae-map')
+    assert names
+    for name in names:
+        page = open_page(name)
+        page_checks.unfold(page)
+        for card in page.locator(".sae-map").all():
+            rows = card.locator("tbody tr:visible")
+            before = rows.count()
+            card.locator("input").fill(rows.last.locator("th").evaluate("th => th.firstChild.data"))
+            assert 1 <= rows.count() < before
+
+
+@needs_chromium
+@pytest.mark.parametrize("phone", [False, True])
+def test_the_sidebar_leads_to_another_page(open_page, phone):
+    page = open_page(PAGES[0], **{"viewport": PHONE} if phone else {})
+    if phone:
+        page.locator(".primary-toggle:visible").click()
+    page.locator(f".bd-docs-nav a[href$='{PAGES[1].removeprefix('book/')}.html']").click()
+    page.wait_for_url(f"**/{PAGES[1]}.html")
+
+
+@needs_chromium
+def test_the_download_button_gives_the_notebook(open_page):
+    page = open_page("book/silesia_counties")
+    page.locator(".dropdown-download-buttons > button").click()
+    with page.expect_download() as download:
+        page.locator(".btn-download-source-button").click()
+    assert download.value.suggested_filename == "silesia_counties.ipynb"
+    assert "output_dir" in cells.defaults(cells.read(download.value.path()))
+
+
+@needs_chromium
+def test_the_checks_notice_a_bad_page(browser, tmp_path):
+    (tmp_path / "other").mkdir()
+    (tmp_path / "other" / "script.js").write_text("console.error('ours')")
+    with serving(tmp_path) as address, serving(tmp_path / "other") as other_host:
+        (tmp_path / "bad.html").write_text(
+            f'<script src="{other_host}/script.js"></script><img src="gone.png">'
+            '<span class="math">x</span><div style="width: 900px">wide</div>'
+            '<p class="sae-note" style="color: #eee">pale</p><a href="#nowhere">link</a>'
+        )
+        page = visit(browser, f"{address}/bad.html")
+    for fault in ("request to another host", "404", "console: ours"):
+        assert fault in "\n".join(page.faults)
+    assert page_checks.untypeset_maths(page) == ["x"]
+    assert len(page_checks.images_without_alt(page)) == 1
+    assert len(page_checks.illegible(page)) == 2
+    assert len(page_checks.overflow(page)) == 2
+    assert page_checks.broken_links(tmp_path) == ["bad.html: #nowhere"]
+    page.close()

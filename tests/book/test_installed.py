@@ -1,0 +1,87 @@
+"""The package works outside the checkout, from a wheel and from a git URL."""
+
+import json
+import tomllib
+import zipfile
+
+import pandas as pd
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from sae_lib import __version__
+from sae_lib.publishing import cells, sources
+from sae_lib.publishing.sources import ROOT
+
+
+def with_installation(test):
+    return pytest.mark.whole_book(pytest.mark.xdist_group("site")(test))
+
+
+def check_run(installed, folder):
+    installed.sae_book("run", "silesia_counties", "-p", "output_dir", folder)
+    output = installed.folder / folder
+    assert pd.read_csv(output / "estimates.csv")["area"].nunique() == 36
+    assert json.loads((output / "run.json").read_text())["chapter"] == "silesia_counties"
+    assert "<table>" in (output / "report.html").read_text(encoding="utf-8")
+    assert (output / "estimates.gpkg").is_file()
+
+
+@with_installation
+def test_the_wheel_carries_the_book_and_the_data_inside_the_package(installed):
+    names = set(zipfile.ZipFile(next(installed.folder.glob("*.whl"))).namelist())
+    assert {name.split("/")[0] for name in names} == {
+        "sae_lib",
+        f"sae_book-{__version__}.dist-info",
+    }
+    for path in sources.notebooks().values():
+        assert f"sae_lib/_book/{path.relative_to(ROOT).as_posix()}" in names
+    assert {"sae_lib/_book/_toc.yml", "sae_lib/_data/gus/cpi.csv"} <= names
+    where = installed.call(
+        installed.bin / "python", "-c", "import sae_lib; print(sae_lib.__file__)"
+    )
+    assert where.startswith(str(installed.folder))
+
+
+@with_installation
+def test_build_from_the_wheel_gives_every_page_with_the_stored_numbers(built_from_wheel):
+    def texts(path):
+        outputs = (out for cell in cells.read(path).cells for out in cell.get("outputs", []))
+        return [
+            out.data["text/markdown"] for out in outputs if "text/markdown" in out.get("data", {})
+        ]
+
+    for page in sources.pages():
+        assert (built_from_wheel / f"{page}.html").is_file()
+    for path in sources.notebooks().values():
+        assert texts(built_from_wheel / "_sources" / path.relative_to(ROOT)) == texts(path)
+
+
+@with_installation
+def test_run_from_the_wheel(installed):
+    check_run(installed, "from-wheel")
+
+
+@with_installation
+def test_run_and_build_from_a_git_url(installed):
+    url = f"git+{installed.repository().as_uri()}"
+    installed.install("--force-reinstall", "--no-deps", url)
+    origin = next(installed.folder.glob("venv/**/sae_book-*.dist-info/direct_url.json"))
+    assert json.loads(origin.read_text())["vcs_info"]["vcs"] == "git"
+    check_run(installed, "from-git")
+    installed.sae_book("build", "--no-execute", "-o", "from-git-site")
+    assert (installed.folder / "from-git-site/html/book/silesia_counties.html").is_file()
+
+
+def test_requirements_pin_every_dependency():
+    lines = (ROOT / "requirements.txt").read_text().splitlines()
+    pins = dict(line.split("==") for line in lines if not line.startswith("#"))
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
+    for wanted in map(Requirement, project["dependencies"] + extras["dev"] + extras["dask"]):
+        if wanted.name != project["name"]:
+            assert pins[canonicalize_name(wanted.name)] in wanted.specifier
+
+
+def test_the_citation_file_has_the_package_version():
+    assert sources.read_yaml(ROOT / "CITATION.cff")["version"] == __version__

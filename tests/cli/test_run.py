@@ -1,0 +1,200 @@
+"""``sae-book run`` and plain papermill, on the manual's example chapter."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import chdir
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pytest
+from click.testing import CliRunner
+
+from sae_lib.cli import main
+from sae_lib.cli.options import parameters_from
+from sae_lib.errors import InputError
+from sae_lib.publishing import cells
+from sae_lib.publishing.browser import chromium
+from sae_lib.publishing.run import earlier_run
+from tests.book import page_checks
+from tests.book.stand_ins import write_notebook
+
+pytestmark = pytest.mark.xdist_group("run")
+SCRIPT = "<script>throw 1</script> $x$"
+BARE = '# %% tags=["parameters"]\ncode = ""\n\n# %%\n'
+
+
+def sae_book(folder, *arguments):
+    with chdir(folder):
+        return CliRunner().invoke(main, [*map(str, arguments)], catch_exceptions=False)
+
+
+def files(folder):
+    return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+@pytest.fixture(scope="module")
+def desk(example_chapter, tmp_path_factory):
+    """A user's folder, after a run on their table into ``out {1}``."""
+    folder = tmp_path_factory.mktemp("desk")
+    (folder / "mine.csv").write_text(f"area,estimate\n{SCRIPT},9\n=SUM(A1),2\n06,1\n")
+    (folder / "settings.yml").write_text("data: mine.csv\nyear: 2020\n")
+    options = ["-f", "settings.yml", "-p", "year", "2023", "-o", "out {1}"]
+    done = sae_book(folder, "run", example_chapter, *options)
+    assert done.exit_code == 0, done.output
+    return folder
+
+
+@pytest.fixture
+def out(desk):
+    return desk / "out {1}"
+
+
+def test_one_folder_gets_everything(out):
+    record = json.loads((out / "run.json").read_text())
+    written = {path.relative_to(out).as_posix() for path in out.rglob("*.*")}
+    assert written == {"run.json", *record["files"]}
+    assert {"small.ipynb", "report.html", "tables.xlsx", "figures/incomes.png"} <= written
+    assert record["parameters"] == {
+        "data": "mine.csv",
+        "year": 2023,
+        "output_dir": "out {1}",
+        "seed": 1,
+    }
+    estimates = pd.read_csv(out / "estimates.csv", dtype={"area": str})
+    assert set(estimates["area"]) == {SCRIPT, "'=SUM(A1)", "06"}
+    assert set(estimates["year"]) == {2023}
+
+
+def test_nothing_about_the_shipped_data_is_left(out):
+    for name in ("report.html", "small.ipynb"):
+        text = (out / name).read_text(encoding="utf-8").partition("<script>MathJax")[0]
+        assert "The highest is" in text
+        assert not any(stale in text for stale in ("Verdict", "differ by", "median", "Table 1."))
+
+
+@page_checks.needs_chromium
+def test_the_report_stands_alone(out, tmp_path):
+    alone = shutil.copy(out / "report.html", tmp_path / "report.html")
+    with chromium() as browser:
+        page = page_checks.visit(browser, alone.as_uri())
+        assert page.locator("mjx-container svg").count() == 1
+        text = page.locator("body").inner_text()
+        assert f"The highest is {SCRIPT}" in text
+        assert "Kubacki and Jędrzejczak (2016)" in text
+        assert page_checks.untypeset_maths(page) + page_checks.illegible(page) == []
+        assert page_checks.images_without_alt(page) + page_checks.overflow(page) == []
+        assert page.faults == []
+
+
+def test_a_run_is_repeated_from_another_folder(out, tmp_path):
+    assert sae_book(tmp_path, "run", out / "run.json", "-o", "again").exit_code == 0
+    assert (tmp_path / "again/estimates.csv").read_bytes() == (out / "estimates.csv").read_bytes()
+
+
+def test_a_repeat_needs_the_same_input_or_a_new_one_by_name(desk, out, tmp_path):
+    record = json.loads((out / "run.json").read_text())
+    record["inputs"][0]["path"] = str(tmp_path / "gone" / "mine.csv")
+    record["parameters"]["data"] = "income=mine.csv"
+    (tmp_path / "run.json").write_text(json.dumps(record))
+    (tmp_path / "mine.csv").write_text("changed")
+    with pytest.raises(InputError, match="gone or has changed"):
+        earlier_run(tmp_path / "run.json", {})
+    assert earlier_run(tmp_path / "run.json", {"data": "new.csv"})[1]["data"] == "new.csv"
+    shutil.copy(desk / "mine.csv", tmp_path)
+    assert earlier_run(tmp_path / "run.json", {})[1]["data"] == f"income={tmp_path / 'mine.csv'}"
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["-p", "yeer", "2023"], "Did you mean 'year'?"),
+        (["-p", "year", "soon"], "year must be a whole number"),
+        (["-p", "year", "1", "-p", "year", "2"], "given twice"),
+        (["-p", "data", "gone.csv"], "small: The data file gone.csv does not exist"),
+        (["-f", "mine.csv"], "one parameter a line"),
+    ],
+)
+def test_bad_input_gives_one_line_and_leaves_the_output(desk, out, example_chapter, options, cause):
+    before = files(out)
+    done = sae_book(desk, "run", example_chapter, "-o", out, *options)
+    assert done.exit_code == 1
+    (line,) = done.output.splitlines()
+    assert cause in line
+    assert files(out) == before
+
+
+def test_a_misspelt_chapter_gets_a_suggestion(tmp_path):
+    assert "Did you mean 'scorecard'?" in sae_book(tmp_path, "run", "scorcard").stderr
+
+
+def test_yaml_keeps_codes_as_text_and_data_may_repeat(tmp_path):
+    (tmp_path / "p.yml").write_text("area: 06\nother: 010\nyear: 2020\ngrid: [1, 0.5]\n")
+    found = parameters_from((("data", "a"), ("data", "b")), tmp_path / "p.yml")
+    assert found == {
+        "area": "06",
+        "other": "010",
+        "year": 2020,
+        "grid": [1, 0.5],
+        "data": ["a", "b"],
+    }
+    (tmp_path / "p.yml").write_text("year: 1\nyear: 2\n")
+    with pytest.raises(InputError, match="twice"):
+        parameters_from((), tmp_path / "p.yml")
+
+
+def test_the_kernel_is_this_python_and_a_code_stays_text(tmp_path, monkeypatch):
+    spec = tmp_path / "kernels" / "python3"
+    spec.mkdir(parents=True)
+    (spec / "kernel.json").write_text(
+        '{"argv": ["false"], "display_name": "", "language": "python"}'
+    )
+    monkeypatch.setenv("JUPYTER_PATH", str(tmp_path))
+    write_notebook(BARE + "import sys\nprint(repr(code), sys.prefix)", tmp_path / "bare.ipynb")
+    assert sae_book(tmp_path, "run", "bare.ipynb", "-p", "code", "06").exit_code == 0
+    executed = cells.read(tmp_path / "output/bare/bare.ipynb")
+    assert executed.cells[-1].outputs[0].text == f"'06' {sys.prefix}\n"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+def test_an_interrupted_run_leaves_the_output_and_no_kernel(out, tmp_path):
+    script = (
+        "import os, time\nprint(os.getpid(), file=open('pid', 'w'), flush=True)\ntime.sleep(200)"
+    )
+    write_notebook(BARE + script, tmp_path / "slow.ipynb")
+    before, pid = files(out), tmp_path / "pid"
+    command = [sys.executable, "-m", "sae_lib.cli", "run", "slow.ipynb", "-o", out]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        while process.poll() is None and not (pid.exists() and pid.read_text().strip()):
+            time.sleep(0.1)
+        process.send_signal(signal.SIGTERM)
+        assert "Traceback" not in process.communicate(timeout=100)[1]
+    assert process.returncode == 1
+    assert files(out) == before
+    assert not psutil.pid_exists(int(pid.read_text()))
+
+
+def plain_papermill(folder, chapter, *options):
+    command = [sys.executable, "-m", "papermill", chapter, "out.ipynb", *options]
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    environment = os.environ | {"PATH": path}
+    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+
+
+def test_plain_papermill_refuses_an_unknown_parameter(example_chapter, tmp_path):
+    done = plain_papermill(tmp_path, example_chapter, "-p", "yeer", "2023")
+    assert done.returncode == 1
+    assert "Did you mean 'year'?" in done.stderr
+
+
+def test_plain_papermill_skips_the_cells_for_the_shipped_data(example_chapter, tmp_path):
+    done = plain_papermill(tmp_path, example_chapter, "-p", "year", "2023", "-p", "output_dir", "o")
+    assert done.returncode == 0, done.stderr
+    code = [cell for cell in cells.read(tmp_path / "out.ipynb").cells if cell.cell_type == "code"]
+    assert [cell.outputs for cell in code if cells.is_shipped_only(cell)] == [[], []]
+    assert (tmp_path / "o/estimates.gpkg").is_file()

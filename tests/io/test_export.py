@@ -1,0 +1,75 @@
+from pathlib import Path
+
+import geopandas as gpd
+import openpyxl
+import pandas as pd
+import pytest
+
+from sae_lib import InputError, boundaries
+from sae_lib.io import export
+
+TEXTS = ["=SUM(A1)", "+cmd", "-1+A1", "@x", " =1", "#N/A", "02", "-0.5", "łódzki"]
+TABLE = pd.DataFrame({"=head": -1.5, "n": 1}, pd.Index(TEXTS, name="area"))
+
+
+def test_csv_guards_formulas_and_leaves_numbers_and_codes(tmp_path):
+    export.write_csv(TABLE, tmp_path / "t.csv")
+    back = pd.read_csv(tmp_path / "t.csv", dtype=str, keep_default_na=False)
+    assert list(back) == ["area", "'=head", "n"]
+    assert back["area"].tolist() == [f"'{text}" for text in TEXTS[:5]] + TEXTS[5:]
+    assert set(back["'=head"]) == {"-1.5"}
+
+
+def test_csv_keeps_every_digit_and_whole_numbers_beside_gaps(tmp_path):
+    table = pd.DataFrame({"y": [0.1 + 0.2, None], "year": pd.array([2004, None], dtype="Int64")})
+    export.write_csv(table, tmp_path / "t.csv")
+    assert (tmp_path / "t.csv").read_text() == "y,year\n0.30000000000000004,2004\n,\n"
+
+
+def test_a_workbook_holds_text_as_text(tmp_path):
+    long = "a" * 40
+    tables = {"t": TABLE, f"{long}1": pd.DataFrame({"x": ["bell\x07"]}), f"{long}2": TABLE}
+    export.write_workbook(tables, tmp_path / "t.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "t.xlsx")
+    assert len(book.sheetnames) == 3
+    assert [(cell.value, cell.data_type) for cell in book["t"]["A"][1:]] == [
+        (t, "s") for t in TEXTS
+    ]
+    assert (book["t"]["B1"].data_type, book["t"]["B2"].value) == ("s", -1.5)
+
+
+def test_two_rows_of_headings_become_one():
+    table = pd.DataFrame([[1, 2]], columns=pd.MultiIndex.from_tuples([("FH", "ours"), ("n", "")]))
+    assert list(export.flat(table)) == ["FH ours", "n"]
+
+
+def test_each_estimate_gets_its_own_polygon(tmp_path):
+    shapes = boundaries("voivodships")
+    estimates = pd.DataFrame({"area": ["32", "02", "32"], "estimate": [1.0, 2.0, 3.0]})
+    export.write_geopackage(estimates, shapes, tmp_path / "e.gpkg")
+    back = gpd.read_file(tmp_path / "e.gpkg")
+    assert back["name"].tolist() == ["zachodniopomorskie", "dolnośląskie", "zachodniopomorskie"]
+    assert back.crs.to_epsg() == 2180
+    assert back.area[1] == pytest.approx(shapes.area[0])
+
+
+@pytest.mark.parametrize("failure", [PermissionError(13, "In use"), KeyboardInterrupt()])
+@pytest.mark.parametrize("step", range(5))
+def test_a_move_that_fails_at_any_step_is_undone(tmp_path, monkeypatch, failure, step):
+    for folder, names in {"old": "abc", "new": "ab"}.items():
+        (tmp_path / folder).mkdir()
+        for name in names:
+            (tmp_path / folder / name).write_text(folder)
+    replace, calls = Path.replace, iter(range(99))
+
+    def failing(self, target):
+        if next(calls) == step:
+            raise failure
+        return replace(self, target)
+
+    monkeypatch.setattr(Path, "replace", failing)
+    with pytest.raises((InputError, KeyboardInterrupt)):
+        export.move_into(tmp_path / "old", tmp_path / "new", "ab", drop="c")
+    assert {p.name: p.read_text() for p in (tmp_path / "old").iterdir()} == dict.fromkeys(
+        "abc", "old"
+    )
