@@ -1,5 +1,6 @@
 """What all five models share: reading the table, and ``fit``."""
 
+import copy
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -41,6 +42,9 @@ class AreaModel:
         per cent of the estimate.
     transformation : {"log", "logit", "arcsine"}, optional
         Fit on this scale; results come back on the original one, corrected for bias.
+    back_transformation : {"mean", "slud_maiti"}
+        The way back: the mean of the inverse over the estimate's error, or, for
+        :class:`FayHerriot` under the log, Slud and Maiti's predictor and MSE.
     per_cent : bool
         Whether the rates under a logit or arcsine run to 100 rather than 1.
     sample_size : str, optional
@@ -63,6 +67,7 @@ class AreaModel:
         se: str | None = None,
         ree: str | None = None,
         transformation: str | None = None,
+        back_transformation: str = "mean",
         per_cent: bool = False,
         sample_size: str | None = None,
         assumed: str | None = None,
@@ -77,7 +82,7 @@ class AreaModel:
         self.formula, self.table, self.neighbours = formula, table.copy(), neighbours
         self._layout = layout = Layout(self.table, area, time)
         self._regression = regression = read_formula(formula, layout)
-        self._transformation = choose_transformation(transformation, per_cent)
+        self._transformation = choose_transformation(transformation, per_cent, back_transformation)
         self._assumed = None if assumed is None else layout.numbers(assumed) > 0
         self._read_errors({"variance": variance, "se": se, "ree": ree}, sample_size)
 
@@ -116,6 +121,15 @@ class AreaModel:
         else:
             raise InputError('sample_size= goes with transformation="arcsine".')
         refuse_exact(layout, self._direct, self._variances)
+
+    def _with_terms(self, terms: str) -> "AreaModel":
+        """The same model with another right side of the formula."""
+        model, problem = copy.copy(self), self._problem
+        model.formula = f"{self.formula.split('~')[0].strip()} ~ {terms}"
+        model._regression = read_formula(model.formula, self._layout)
+        covariates = self._layout.to_grid(model._regression.covariates)
+        model._problem = Problem(covariates, problem.sampling, problem.structure, problem.observed)
+        return model
 
     @property
     def exog(self) -> pd.DataFrame:

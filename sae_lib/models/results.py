@@ -105,12 +105,11 @@ class Results:
         uncertainty, scale = self._uncertainty, self._scale
         if not scale.name:
             return uncertainty.estimate, uncertainty.cell_mse
-        estimate = scale.back(uncertainty.estimate, self._fit.cell_variance)[0]
+        estimate, mse = scale.of_fit(self._fit, uncertainty.cell_mse)
         if uncertainty.bootstrap and uncertainty.options.mse == "bootstrap":
-            truth, _, fits = uncertainty.bootstrap
-            errors = scale.back(fits.estimate, fits.mse)[0] - scale.inverse(truth)
-            return estimate, flat(errors**2).mean(axis=0)
-        return estimate, scale.back(uncertainty.estimate, uncertainty.cell_mse)[1]
+            refitted = scale.of_replicates(self._fit, uncertainty.bootstrap)[0]
+            mse = flat((refitted - scale.inverse(uncertainty.bootstrap.truth)) ** 2).mean(axis=0)
+        return estimate, mse
 
     @cached_property
     def model_scale(self) -> Results:
@@ -237,7 +236,7 @@ class Results:
     def _replicates(self, simulation: Simulation) -> Replicates:
         (truth, direct, fits), scale = simulation, self._scale
         direct = np.where(self._problem.observed, scale.inverse(direct), np.nan)
-        grids = scale.inverse(truth), direct, *scale.back(fits.estimate, fits.mse)
+        grids = scale.inverse(truth), direct, *scale.of_replicates(self._fit, simulation)
         true, surveyed, estimate, mse = map(self._by_replicate, grids)
         theta = pd.DataFrame(fits.theta, columns=self._problem.structure.names)
         return Replicates(true, surveyed, estimate, mse, theta, pd.Series(fits.converged))

@@ -3,8 +3,11 @@
 import numpy as np
 from scipy.special import expit, logit
 
-from sae_lib.engine.arrays import Array
+from sae_lib.engine.arrays import Array, flat
+from sae_lib.engine.bootstrap import Simulation
+from sae_lib.engine.lognormal import slud_maiti
 from sae_lib.errors import InputError
+from sae_lib.models.fits import Fit, PlugInFit
 from sae_lib.models.layout import Layout
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(61)
@@ -34,6 +37,20 @@ class Transformation:
         """The bias-corrected estimate and its MSE on the original scale."""
         return z, mse
 
+    def of_fit(self, fit: Fit, mse: Array) -> tuple[Array, Array]:
+        """``back`` for a fit's cells. The estimate does not depend on which MSE was asked for."""
+        z = flat(fit.prediction.estimate[0, 0])
+        return self.back(z, fit.cell_variance)[0], self.back(z, mse)[1]
+
+    def of_replicates(self, fit: Fit, simulation: Simulation) -> tuple[Array, Array]:
+        """``back`` for the fits to simulated surveys."""
+        return self.back(simulation.fits.estimate, simulation.fits.mse)
+
+    @property
+    def limits(self) -> Array:
+        """The least and the greatest possible value on the original scale."""
+        return self.inverse(np.array([-np.inf, np.inf]))
+
 
 class Log(Transformation):
     name = "log"
@@ -52,6 +69,25 @@ class Log(Transformation):
     def back(self, z: Array, mse: Array) -> tuple[Array, Array]:
         estimate = np.exp(z + mse / 2)
         return estimate, estimate**2 * mse
+
+
+class SludMaitiLog(Log):
+    """The log, with the way back that Slud and Maiti derived for the plain Fay-Herriot model."""
+
+    def of_fit(self, fit: Fit, mse: Array) -> tuple[Array, Array]:
+        estimate, analytic = self._at(fit, fit.gls.theta, fit.y[None])
+        return estimate.ravel(), analytic.ravel() * mse / fit.cell_variance
+
+    def of_replicates(self, fit: Fit, simulation: Simulation) -> tuple[Array, Array]:
+        return self._at(fit, simulation.fits.theta, simulation.direct)
+
+    def _at(self, fit: Fit, theta: Array, y: Array) -> tuple[Array, Array]:
+        if not isinstance(fit, PlugInFit) or len(fit.free) > 1:
+            raise InputError(
+                'back_transformation="slud_maiti" is for FayHerriot, by any method but "bayes". '
+                "The default serves every model."
+            )
+        return slud_maiti(fit.estimator, theta, y)
 
 
 class _Rate(Transformation):
@@ -116,8 +152,14 @@ class Arcsine(_Rate):
         return self.whole * np.sin(z.clip(0, np.pi / 2)) ** 2
 
 
-def choose_transformation(name: str | None, per_cent: bool) -> Transformation:
-    """The transformation of that name."""
+def choose_transformation(name: str | None, per_cent: bool, back: str = "mean") -> Transformation:
+    """The transformation of that name, with that way back."""
+    if (name, back) == ("log", "slud_maiti"):
+        return SludMaitiLog()
+    if back != "mean":
+        raise InputError(
+            f'back_transformation must be "mean" or, under the log, "slud_maiti"; not {back!r}.'
+        )
     kinds = {kind.name: kind for kind in (Transformation, Log, Logit, Arcsine)}
     key = None if name in (None, "", "none") else name
     if key not in kinds:
