@@ -75,7 +75,9 @@ def morans_i(values: pd.Series, neighbours: Neighbours) -> MoransI:
     >>> round(morans_i(income["available"], sae.neighbours("voivodships")).statistic, 2)
     -0.08
     """
-    from esda import Moran
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "IProgress")  # esda's complaint in a notebook
+        from esda import Moran
 
     if not isinstance(values, pd.Series) or values.index.nlevels > 1:
         raise InputError("values must be a Series indexed by area. Take one year of a panel.")

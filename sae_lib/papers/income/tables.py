@@ -1,0 +1,31 @@
+"""Tables that both chapters lay out."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from sae_lib.models.results import Results
+from sae_lib.papers.income.panel import Panel
+
+
+def by_year(panel: Panel, columns: Mapping[str, pd.DataFrame], years: list[int]) -> pd.DataFrame:
+    """Set groups of columns side by side for some years, and say which variances are assumed."""
+    table = pd.concat(columns, axis=1).rename(columns={"direct": "Direct"})
+    if panel.table["variance_assumed"].any():
+        table["Variance", "assumed"] = panel.table.set_index(["area", "year"])["variance_assumed"]
+    parts = {year: table.xs(year, level="year") for year in years}
+    return panel.named(pd.concat(parts, names=["year"]) if len(years) > 1 else parts[years[0]])
+
+
+def coefficients(fits: Mapping[str, Results]) -> pd.DataFrame:
+    """Each fit's coefficients, with their standard errors and t statistics."""
+    tables = {
+        name: pd.DataFrame({"Estimate": fit.params, "SE": fit.bse, "t": fit.params / fit.bse})
+        for name, fit in fits.items()
+    }
+    return pd.concat(tables, names=["model"])
+
+
+def direct_last(table: pd.DataFrame) -> pd.DataFrame:
+    """Move the direct estimator to the end, so that each model keeps its colour across figures."""
+    return table.drop(columns="direct").assign(Direct=table["direct"])
