@@ -1,6 +1,7 @@
 """Linear algebra on stacks of small matrices, and the memory budget."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -61,7 +62,7 @@ def invert(matrices: Array) -> tuple[Array, Array]:
     size = matrices.shape[-1]
     if size == 1:
         return 1 / matrices, np.log(matrices[..., 0, 0])
-    if size >= 24:
+    if size >= 24 or matrices.size == size**2:
         return _invert_singly(matrices)
     if matrices.size >= 48 * size**2:
         return _invert_by_bordering(matrices)
@@ -70,7 +71,7 @@ def invert(matrices: Array) -> tuple[Array, Array]:
 
 def _invert_singly(matrices: Array) -> tuple[Array, Array]:
     inverse, logdet = np.empty_like(matrices), np.empty(matrices.shape[:-2])
-    for at in np.ndindex(logdet.shape):
+    for at in product(*map(range, logdet.shape)):
         root, failed = lapack.dpotrf(matrices[at].T, lower=True)
         if failed:
             inverse[at], logdet[at] = np.nan, np.nan

@@ -30,7 +30,8 @@ class Covariance:
             self.sigma2, self.rho = theta[:, 0, None, None], theta[:, 1]
             self.w = total(self.block_inverse)
             self.a = total(self.w)
-            self.prior = Factor(self.weights, self.rho)
+            same_rho = (self.rho == self.rho[0]).all()  # then one factor serves every replicate
+            self.prior = Factor(self.weights, self.rho[:1] if same_rho else self.rho)
             self.posterior = Factor(self.weights, self.rho, theta[:, :1] * self.a)
             self.logdet += self.posterior.logdet - self.prior.logdet
 

@@ -12,7 +12,7 @@ from sae_lib.engine.structure import Structure
 Objective = Callable[[Array, np.ndarray], tuple[Array, Array, Array]]
 
 _MOST_STEPS = 300
-_NEAR = 1.0  # within about a standard error of the top, secant updates beat a fresh curvature
+_NEAR = 0.3  # this close to the top, secant updates beat a fresh curvature
 _ROUNDING = 1e-11
 _GOOD_ENOUGH = 1e-5  # the promised gain at which a climb stopped by rounding has still converged
 
@@ -38,7 +38,7 @@ def climb(
     theta = start.copy()
     value, gradient, fresh = objective(theta, rows)
     peak = Peak(theta.copy(), value.copy(), fresh.copy(), np.zeros(len(start), bool))
-    curvature = fresh
+    curvature, misled = fresh, np.zeros(len(start), bool)
     damping: Array = np.ones(len(start))
     for steps in range(_MOST_STEPS + 1):
         step = _newton_step(theta, gradient, curvature, structure, free)
@@ -53,14 +53,15 @@ def climb(
             peak.converged[done] = promise[stop] < max(tolerance, _GOOD_ENOUGH)
             if stop.all():
                 break
-            rows, theta, trial, value, gradient, curvature, fresh, damping, promise = (
-                x[~stop]
-                for x in (rows, theta, trial, value, gradient, curvature, fresh, damping, promise)
-            )
+            rows, theta, trial, value = (x[~stop] for x in (rows, theta, trial, value))
+            gradient, curvature, fresh = (x[~stop] for x in (gradient, curvature, fresh))
+            damping, promise, misled = (x[~stop] for x in (damping, promise, misled))
         new_value, new_gradient, new_fresh = objective(trial, rows)
         moved = trial - theta
         better = new_value >= value + 1e-4 * dot(moved, gradient) - _ROUNDING * (1 + abs(value))
-        near = (promise < _NEAR) & (damping == 1)
+        # With few areas the fresh curvature can mislead; one rejected step is the sign of it.
+        misled |= ~better
+        near = misled | (promise < _NEAR)
         updated = _secant_update(curvature, new_fresh, moved, gradient - new_gradient, near)
         if better.all():
             theta, value, gradient = trial, new_value, new_gradient
@@ -68,7 +69,7 @@ def climb(
             continue
         theta[better], value[better] = trial[better], new_value[better]
         gradient[better], fresh[better] = new_gradient[better], new_fresh[better]
-        curvature = np.where(better[:, None, None], updated, fresh)
+        curvature = np.where(better[:, None, None], updated, curvature)
         damping = np.where(better, np.minimum(1, 4 * damping), damping / 3)
     return peak
 
@@ -99,6 +100,8 @@ def _move(theta: Array, step: Array, damping: Array, structure: Structure) -> Ar
 
 def _secant_update(curvature: Array, fresh: Array, moved: Array, fall: Array, near: Mask) -> Array:
     """The BFGS update where it is sound, and the fresh curvature elsewhere."""
+    if not near.any():
+        return fresh
     expected = dot(curvature, moved[:, None])
     assumed, seen = dot(expected, moved), dot(fall, moved)
     sound = near & (assumed > 0)

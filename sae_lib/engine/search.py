@@ -11,7 +11,7 @@ from sae_lib.engine.optimise import Objective, Peak, climb
 _TOLERANCE = 1e-12
 _SCOUTING_TOLERANCE = 1e-6
 _CORRELATIONS = np.array([-1, -0.85, -0.4, 0.4, 0.85, 0.98, 1])
-_GROWTH_RATES = np.array([-1.5, -1, -0.5, 0, 0.5, 1, 1.5])
+_GROWTH_RATES = np.array([-3, -1.6, -1, -0.5, 0, 0.5, 1, 1.6, 3])
 _MANY_AREAS = 150  # beyond it a climb is dear, and only the most promising starts get one
 
 
@@ -81,25 +81,27 @@ def _is_vague(peak: Peak, estimator: Estimator) -> Mask:
 
 def _other_starts(theta: Array, signal: Array, estimator: Estimator) -> Array:
     """Starts, (R, s, k), that each replace one effect's parameters and keep the other's."""
-    problem, free = estimator.problem, estimator.free
-    structure = problem.structure
-    faint = np.minimum(0.01 * signal, 0.3 * problem.variances.min())
-    levels = np.geomspace(faint, 2 * signal, 4, axis=1)
+    structure, free = estimator.problem.structure, estimator.free
+    faint = np.minimum(0.01 * signal, 0.3 * estimator.problem.variances.min())
+    levels = np.geomspace(faint, 2 * signal, 4)
+    dynamic = structure.time_effects == "dynamic"
     starts = []
     for k in np.flatnonzero(structure.is_variance):
-        dynamic = structure.time_effects == "dynamic"
         partner = 2 if dynamic else k + 1
-        has_correlation = partner < len(free) and not structure.is_variance[partner]
-        if not (has_correlation and free[partner]):
-            for level in levels.T if free[k] else ():
+        if partner == len(free) or structure.is_variance[partner] or not free[partner]:
+            for level in levels if free[k] else ():
                 starts.append(theta.copy())
                 starts[-1][:, k] = level
             continue
         limit = structure.upper[partner]
         for rho in _GROWTH_RATES.clip(-limit, limit) if dynamic else _CORRELATIONS * limit:
-            # Shrinking the innovations keeps the effect itself about the same size.
-            shrink = 1 if dynamic else 1 - (0.999 * rho / limit) ** 2
-            for level in levels.T[1::2] if free[k] else theta.T[[k]] / shrink:
-                starts.append(theta.copy())
-                starts[-1][:, k], starts[-1][:, partner] = level * shrink, rho
+            for level in levels[1::2] if free[k] else levels[:1]:
+                start = theta.copy()
+                start[:, k], start[:, partner] = level, rho
+                # Smaller innovations keep the effect itself about the same size.
+                if dynamic:
+                    start[:, :2] /= max(1, abs(rho)) ** (2 * structure.periods.max())
+                else:
+                    start[:, k] *= 1 - (0.999 * rho / limit) ** 2
+                starts.append(start)
     return np.where(free, np.stack(starts, axis=1), estimator.held)

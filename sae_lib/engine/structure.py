@@ -36,11 +36,13 @@ class Structure:
         if time_effects == "ar1":
             limits["rho_time"] = CORRELATION_LIMIT
         if time_effects == "dynamic":
-            limits["rho_time"] = min(10, _LARGEST_GROWTH ** (1 / max(1, self.periods.max())))
+            limits["rho_time"] = min(3, _LARGEST_GROWTH ** (1 / max(1, self.periods.max())))
         self.names = tuple(limits)
         self.upper = np.array(list(limits.values()))
         self.is_variance = np.isinf(self.upper)
         self.lower = np.where(self.is_variance, 0.0, -self.upper)
+        if weights:  # few maps make B singular at −1, so that end can be approached more closely
+            self.lower[1] = -0.9999 / weights.radius
         self.time_at = 2 if weights else 1
         self._lags = np.abs(self.periods[:, None] - self.periods)
 

@@ -38,7 +38,8 @@ class Options:
         _one_of("mse", self.mse, ("analytic", "bootstrap", "butar_lahiri", None))
         _one_of("interval", self.interval, ("normal", "calibrated", None))
         check_count("replicates", self.replicates)
-        generator(self.seed)
+        if self.seed is not None:
+            generator(self.seed)
         if not (isinstance(self.level, Real) and 0 < self.level < 1):
             raise InputError(f"level must lie between 0 and 1, such as 0.95, not {self.level!r}.")
         if self.prior is not None and self.method != "bayes":
@@ -55,9 +56,12 @@ class Uncertainty:
 
     def __init__(self, fit: Fit, options: Options, keep_replicate_mse: bool) -> None:
         self.fit, self.options, self._with_mse = fit, options, keep_replicate_mse
-        self._rng = generator(options.seed)
         self.estimate = flat(fit.prediction.estimate[0, 0])
         self.z = float(ndtri((1 + options.level) / 2))
+
+    @cached_property
+    def _rng(self) -> np.random.Generator:
+        return generator(self.options.seed)
 
     @cached_property
     def bootstrap(self) -> Simulation | None:

@@ -202,7 +202,7 @@ def test_a_problem_too_large_is_refused_at_once():
         ({"method": "relm"}, "'reml'"),
         ({"mse": "jackknife"}, "'analytic'"),
         ({"fixed": {"rho_time": 0.5}}, "It has: sigma2_area, rho_space"),
-        ({"fixed": {"rho_space": 1}}, "from -0.999 to 0.999"),
+        ({"fixed": {"rho_space": 1}}, "from -0.9999 to 0.999"),
         ({"fixed": {"sigma2_area": -1}}, "from 0 to"),
         ({"replicates": 0}, "positive whole"),
         ({"seed": "x"}, "seed"),
