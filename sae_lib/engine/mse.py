@@ -25,23 +25,29 @@ class AnalyticMse(NamedTuple):
 
 
 def analytic_mse(
-    gls: Gls, spread: Array, bias: Array, target: Target, without_g4: Mask | bool = False
+    gls: Gls, spread: Array, bias: Array, target: Target, rho_known: Mask | bool = False
 ) -> AnalyticMse:
     """g1 + g2 + 2·g3 − g4 − bias, given the covariance and bias of the parameters' estimates.
 
-    The last two terms come from a Taylor expansion, and are left out where it fails: g4 when
-    rho_space is at its limit or g4 is no small correction, and both when the MSE would not be
-    positive. What remains always is.
+    All but g1 + g2 come from a Taylor expansion, which fails in two ways. When rho_space is at its
+    limit, or so loosely estimated that g4 exceeds half of g1 + g2, it is taken as known. When the
+    MSE would still not be positive, g4 and the bias are left out; what remains always is.
     """
     g1, g2 = target.g1(gls), target.g2(gls)
     g3, g4, g1_slopes = target.corrections(gls, spread)
-    g3 = g3.clip(0)  # a sum of squares, but for rounding
-    shift = (bias[..., None] * g1_slopes).sum(axis=1)
-    plain = g1 + g2 + 2 * g3
-    wild = (abs(g4) > 0.5 * plain).any(axis=1) | without_g4
+    wild = np.zeros(len(g1), bool)
     if gls.weights:
-        wild |= gls.problem.structure.on_boundary(gls.theta)[:, 1] & (spread[:, 1, 1] > 0)
-    g4 = np.where(wild[:, None], 0.0, g4)
+        wild |= rho_known | gls.problem.structure.on_boundary(gls.theta)[:, 1]
+        wild |= (abs(g4) > 0.5 * (g1 + g2)).any(axis=1)
+        wild &= spread[:, 1, 1] > 0
+    if wild.any():
+        # Conditioning on rho_space: regress the other estimates on it, and keep the remainder.
+        on_rho = wild[:, None] * spread[:, 1] / np.where(wild, spread[:, 1, 1], 1)[:, None]
+        bias = bias - on_rho * bias[:, 1:2]
+        g3, g4, _ = target.corrections(gls, spread - on_rho[:, :, None] * spread[:, None, 1])
+        g4[wild] = 0
+    g3 = g3.clip(0)  # a sum of squares, but for rounding
+    shift, plain = (bias[..., None] * g1_slopes).sum(axis=1), g1 + g2 + 2 * g3
     negative = np.any((g4 + shift >= plain) & (plain > 0), axis=1)
     g4, shift = (np.where(negative[:, None], 0.0, term) for term in (g4, shift))
     return AnalyticMse(g1, g2, g3, g4, shift, wild | negative)

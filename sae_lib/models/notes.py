@@ -26,7 +26,7 @@ def notes_on(fit: Fit, options: Options) -> Iterator[SaeWarning]:
             )
         else:
             yield BoundaryWarning(
-                f"{name} is estimated as {theta[0, k]:.3f}, on the boundary of its range. The data "
+                f"{name} is estimated as {theta[0, k]:.4g}, on the boundary of its range. The data "
                 "say little about it; fixed= holds it at another value."
             )
     too_short = structure.time_effects == "ar1" and len(structure.periods) == 2
@@ -42,6 +42,7 @@ def notes_on(fit: Fit, options: Options) -> Iterator[SaeWarning]:
         )
     if isinstance(fit, PlugInFit) and options.mse == "analytic" and fit.terms.fell_back[0]:
         yield MseWarning(
-            "The second-order MSE breaks down at or near this boundary, so the failing terms were "
-            'left out; see mse_terms. mse="bootstrap" does not need them.'
+            "The second-order MSE breaks down at or near this boundary, so its failing terms were "
+            "left out, and rho_space, if any, is taken as known. The MSE may be somewhat too "
+            'small; mse="bootstrap" and interval="calibrated" allow for that.'
         )

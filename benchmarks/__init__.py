@@ -1,0 +1,1 @@
+"""Measurements of speed, scale, reliability and coverage; run each with ``python -m``."""

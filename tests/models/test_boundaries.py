@@ -1,0 +1,58 @@
+"""Where R's packages fail or stop short, we reach the true optimum and say where it lies."""
+
+import warnings
+
+import numpy as np
+import pytest
+
+import sae_lib as sae
+from benchmarks.reliability import shortfall
+from benchmarks.samples import Sample
+from tests.cases import Case
+
+
+def fit(case, name, method):
+    sample = Sample(Case(case).table, Case(case).neighbours)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = sample.model(name).fit(method)
+    assert result.converged
+    assert (result.estimates["mse"] > 0).all()
+    assert shortfall(sample, name, result, starts=3) < 1e-6
+    return result, {warning.category for warning in caught}
+
+
+@pytest.mark.parametrize("method", ["reml", "ml"])
+def test_rho_at_its_edge(method):
+    result, kinds = fit("cs16_rho_edge", "Spatial", method)
+    assert kinds == {sae.BoundaryWarning, sae.MseWarning}
+    assert result.variance_components["rho_space"] == -0.9999
+    if method == "reml":
+        assert result.variance_components["sigma2_area"] == pytest.approx(158.6, abs=0.05)
+
+
+@pytest.mark.parametrize("method", ["reml", "ml"])
+def test_no_variance(method):
+    assert sae.BoundaryWarning in fit("cs30_zero", "Spatial", method)[1]
+
+
+@pytest.mark.parametrize("name", ["Rao-Yu", "Spatio-temporal"])
+def test_panel_with_no_area_effect(name):
+    assert sae.BoundaryWarning in fit("p16x9_boundary", name, "reml")[1]
+
+
+def test_negative_autocorrelation():
+    result, _ = fit("p24x8_negrho", "Rao-Yu", "reml")
+    assert result.variance_components["rho_time"] == pytest.approx(-0.487, abs=1e-3)
+
+
+def test_a_stationary_model_of_drifting_areas():
+    fit("p24x8_dyn", "Spatio-temporal", "reml")
+
+
+def test_the_fallback_keeps_the_mse_near_the_truth():
+    """Without it, samples with rho_space near 1 make the mean MSE a hundred times too large."""
+    runs = Case("cs16").model(sae.SpatialFayHerriot).fit().simulate(400, seed=1)
+    assert (runs.variance_components["rho_space"] > 0.99).sum() > 10
+    ratios = runs.mse.mean() / ((runs.estimate - runs.truth) ** 2).mean()
+    assert np.all((ratios > 0.75) & (ratios < 1.4))
