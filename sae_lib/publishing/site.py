@@ -10,6 +10,7 @@ from typing import Any
 import yaml
 
 from sae_lib.chapter.parameters import checked, refuse_unknown
+from sae_lib.datasets import data_path
 from sae_lib.errors import ChapterError, InputError
 from sae_lib.io.export import move_into, scratch_in
 from sae_lib.publishing import cells, sources
@@ -118,6 +119,9 @@ def _copy_sources(root: Path, copy: Path) -> Path:
         path.chmod(0o755)
     for name in ("_config.yml", "_toc.yml"):
         shutil.copyfile(root / name, copy / name)
+    # The page on data sources includes this file.
+    (copy / "data").mkdir()
+    shutil.copyfile(data_path("README.md"), copy / "data" / "README.md")
     return copy
 
 
