@@ -93,11 +93,14 @@ class Results:
             "synthetic": scale.inverse(synthetic),
             "area_effect": area,
             "time_effect": time,
-            "in_sample": ~np.isnan(direct),
         }
+        # One block of numbers builds much faster than a table of separate columns.
+        block = np.array([*columns.values()]).T
+        table = pd.DataFrame(block, self._layout.index.copy(), [*columns], copy=False)
+        table["in_sample"] = in_sample = ~np.isnan(direct)
         if model._assumed is not None:
-            columns["variance_assumed"] = model._assumed & columns["in_sample"]
-        return pd.DataFrame(columns, index=self._layout.index.copy())
+            table["variance_assumed"] = model._assumed & in_sample
+        return table
 
     @cached_property
     def _estimate_and_mse(self) -> tuple[Array, Array]:
