@@ -22,6 +22,10 @@ SYMBOLS = {
     "sigma2_time": "Time σ²",
     "rho_time": "Time ρ",
 }
+#: How to show the tables of this module. A variance keeps four digits, whatever its size.
+DECIMALS = {"Space ρ": 2, "Time ρ": 3, "Log-likelihood": 1} | dict.fromkeys(
+    ["Median REE, %", "Median REE reduction", "RMS shift, %", "Largest shift, %"], 2
+)
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 import re
 import warnings
-from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -113,20 +112,26 @@ def _formula(formula: str, component: str) -> tuple[str, str]:
 
 def _read(data: Any, formula: str, shapes: Any, own_map: bool) -> tuple[pd.DataFrame, bool]:
     """The user's table, and whether its areas are those of the map."""
-    if not own_map and _of_other_areas(data, formula, shapes):
-        return load_data(data), False
+    if own_map:
+        return load_data(data, known=shapes), True
+    alone, matched = _attempt(data, formula=formula), _attempt(data, known=shapes)
+    if isinstance(alone, int):  # the data need nothing from the shipped series
+        # An export has other levels beside all the voivodships, and a table may have a total.
+        if not isinstance(matched, int) or matched < min(len(shapes), alone - 1):
+            return load_data(data), False
+    elif not isinstance(matched, int) and str(alone) != str(matched):
+        raise InputError(f"Read as voivodships: {matched} Read as other areas: {alone}")
     return load_data(data, known=shapes), True
 
 
-def _of_other_areas(data: Any, formula: str, voivodships: Any) -> bool:
-    """Whether the data need nothing from the shipped series, and are not of voivodships."""
-    count = matched = 0
-    with warnings.catch_warnings(), suppress(InputError):
+def _attempt(data: Any, **options: Any) -> int | InputError:
+    """How many areas one way of reading the data finds, or why it fails."""
+    with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)  # the reading that counts repeats them
-        count = load_data(data, formula=formula)["area"].nunique()
-        matched = load_data(data, known=voivodships)["area"].nunique()
-    # An export has other levels beside all the voivodships, and a table may have a total.
-    return matched < min(len(voivodships), count - 1)
+        try:
+            return load_data(data, **options)["area"].nunique()
+        except InputError as error:
+            return error
 
 
 def _respelt(user: pd.DataFrame, words: set[str]) -> pd.DataFrame:
@@ -138,7 +143,7 @@ def _respelt(user: pd.DataFrame, words: set[str]) -> pd.DataFrame:
 
 def _refuse_unused(user: pd.DataFrame, words: set[str], response: str) -> None:
     """Refuse to analyse the shipped income when the user seems to mean a column of their own."""
-    values = user.columns.drop([*_LABELS, *PRECISION_HEADERS], errors="ignore")
+    values = user.columns.drop([*_LABELS, *PRECISION_HEADERS, "variance_assumed"], errors="ignore")
     unused = [column for column in values if slug(column) not in words]
     if unused and slug(response) not in map(slug, values):
         has_errors = not user.columns.intersection(PRECISION_HEADERS).empty

@@ -109,6 +109,11 @@ class Panel:
         variance = variance.mask(self.table["variance_assumed"], factor * variance)
         return replace(self, table=self.table.assign(variance=variance))
 
+    def versions(self) -> dict[str, "Panel"]:
+        """This panel and, if it has one, its version in logs, under their headings."""
+        logs = self.in_logs()
+        return {"As measured": self} | ({"In logs": logs} if logs else {})
+
     def in_logs(self) -> "Panel | None":
         """Model log income, with an effect for each year, so that prices drop out.
 

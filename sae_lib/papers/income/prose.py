@@ -16,6 +16,8 @@ def about_panel(panel: Panel) -> str:
     )
     if blank := len(table) - direct:
         text += f" Rows that have no direct estimate, and are predicted: {blank}."
+    if table[panel.response].min() <= 0:
+        text += " Some estimates are not positive, so errors in per cent mean little: read `se`."
     if assumed:
         text += f" **{assumed} of the {direct} sampling variances are assumed.** {panel.assumption}"
     return text
@@ -32,4 +34,14 @@ def about_sensitivity(table: pd.DataFrame) -> str:
         f"reduction from {halved['Median REE reduction']:.2f} to "
         f"{doubled['Median REE reduction']:.2f}. Read every REE of this panel with that range in "
         "mind."
+    )
+
+
+def about_checks(table: pd.DataFrame) -> str:
+    """Read the last year of the table that ``hidden_year_checks`` returns."""
+    return " ".join(
+        f"{name}, $z$ has a root mean square of {z:.1f} in {table.index[-1]}"
+        + (", so that model claims too much precision." if z > 1.5 else ".")
+        for (name, measure), z in table.iloc[-1].items()
+        if measure == "RMS z"
     )

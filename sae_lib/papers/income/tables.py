@@ -11,8 +11,9 @@ from sae_lib.papers.income.panel import Panel
 def by_year(panel: Panel, columns: Mapping[str, pd.DataFrame], years: list[int]) -> pd.DataFrame:
     """Set groups of columns side by side for some years, and say which variances are assumed."""
     table = pd.concat(columns, axis=1).rename(columns={"direct": "Direct"})
-    if panel.table["variance_assumed"].any():
-        table["Variance", "assumed"] = panel.table.set_index(["area", "year"])["variance_assumed"]
+    rows = panel.table[panel.table["year"].isin(years)].set_index(["area", "year"])
+    if rows["variance_assumed"].nunique() > 1:  # otherwise the caption says all
+        table["Variance", "assumed"] = rows["variance_assumed"]
     parts = {year: table.xs(year, level="year") for year in years}
     return panel.named(pd.concat(parts, names=["year"]) if len(years) > 1 else parts[years[0]])
 

@@ -18,6 +18,7 @@ from sae_lib.papers.scorecard import largest_gap
 KEY = "jedrzejczak_kubacki_2016"
 #: The paper's years, less 2003, for which no figures ship.
 YEARS = (2004, 2011)
+MODELS = {"fh": "Fay-Herriot", "rao_yu": "Rao-Yu"}
 COMPONENTS = ("available", "self_employment")
 
 
@@ -109,16 +110,18 @@ def ree_gaps(fit: Results) -> pd.Series:
     return ((fit.estimates["ree"].reindex(paper.index) - paper) ** 2).groupby("year").mean() ** 0.5
 
 
-def beside_print(component: str) -> pd.DataFrame:
-    """Table 2 or Table 3, with our columns beside the printed ones where we have them."""
-    paper = printed_estimates(component)
+def beside_print(component: str, measure: str) -> pd.DataFrame:
+    """The ``"estimate"`` or ``"ree"`` columns of Table 2 or 3, beside ours where we have them."""
+    paper, suffix = printed_estimates(component), "_ree" if measure == "ree" else ""
     ours = {"fh": stacked({year: fay_herriot(component, year).fit for year in YEARS})}
     if component == "available":
         ours["rao_yu"] = rao_yu().estimates.reindex(paper.index)
-    columns = {("Direct", "zł"): paper["direct"], ("Direct", "REE"): paper["direct_ree"]}
-    for model, name in {"fh": "Fay-Herriot", "rao_yu": "Rao-Yu"}.items():
-        for unit, own, theirs in (("zł", "estimate", model), ("REE", "ree", f"{model}_ree")):
-            if model in ours:
-                columns[f"{name}, {unit}", "Ours"] = ours[model][own]
-            columns[f"{name}, {unit}", "Printed"] = paper[theirs]
+    columns = {("Direct", "Printed"): paper[f"direct{suffix}"]}
+    for model, name in MODELS.items():
+        if model in ours:
+            columns[name, "Ours"] = ours[model][measure]
+        columns[name, "Printed"] = paper[f"{model}{suffix}"]
+    if measure == "ree":
+        columns["Printed reduction", "FH"] = paper["fh_vs_direct"]
+        columns["Printed reduction", "Rao-Yu"] = paper["rao_yu_vs_direct"]
     return pd.DataFrame(columns).swaplevel().sort_index()

@@ -71,12 +71,10 @@ def sliding_spans(panel: Panel, length: int = 6) -> pd.DataFrame:
     spans = [(year, year + length - 1) for year in years if year + length - 1 in years]
     rows: dict[str, dict[tuple[str, str], float]] = {}
     for first, last in spans or [(years[0], years[-1])]:
-        part = panel.between(first, last)
         row = rows[f"{first}–{last}"] = {}
-        for name, version in {"As measured": part, "In logs": part.in_logs()}.items():
-            if version is not None:
-                with many_fits():
-                    fit = version.model(DynamicRaoYu).fit(mse=None)
-                row[name, "ρ"] = fit.variance_components["rho_time"]
-                row[name, "SE"] = fit.variance_components_se["rho_time"]
+        for name, version in panel.between(first, last).versions().items():
+            with many_fits():
+                fit = version.model(DynamicRaoYu).fit(mse=None)
+            row[name, "ρ"] = fit.variance_components["rho_time"]
+            row[name, "SE"] = fit.variance_components_se["rho_time"]
     return pd.DataFrame(rows).T.rename_axis("Span")

@@ -1,10 +1,12 @@
 """The paper's comparison of estimators, on any panel that has a map."""
 
+import warnings
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from sae_lib.errors import DataWarning
 from sae_lib.models.classes import FayHerriot, SpatialFayHerriot
 from sae_lib.models.results import Results
 from sae_lib.papers.income import Panel
@@ -32,6 +34,7 @@ def one_year_models(panel: Panel, **options: Any) -> OneYearModels:
     tables = {"FH": parameters(fh), "Spatial FH": parameters(sfh)}
     sections, regressions = cross_sections(panel), {}
     with many_fits():
+        warnings.simplefilter("ignore", DataWarning)  # an unsampled area's gap shows in the tables
         for name, regress in {"SAR error": sar_error, "SAR lag": sar_lag}.items():
             fits = {
                 year: regress(one.formula, one.table, neighbours=one.neighbours)
