@@ -31,6 +31,7 @@ parts:
       - file: book/reference/inputs
       - file: book/reference/download
       - file: book/reference/direct
+      - file: book/reference/publishing
       - file: book/reference/data
       - file: book/reference/performance
       - file: book/reference/glossary

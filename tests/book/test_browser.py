@@ -104,7 +104,7 @@ def test_search_finds_rao_yu(open_page):
     page.locator("input[type=search][name=q]:visible").fill("Rao-Yu")
     page.keyboard.press("Enter")
     page.locator("ul.search a[href*=income_rao_yu]").first.click()
-    assert "Rao" in page.locator("article h1").first.inner_text()
+    page.wait_for_url("**/income_rao_yu.html*")
     assert page.faults == []
 
 
