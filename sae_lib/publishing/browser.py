@@ -53,7 +53,7 @@ def screenshots(html: Path, folder: Path, *, phone: bool = False, dark: bool = F
     stem = html.stem + "-phone" * phone + "-dark" * dark
     for earlier in folder.glob(f"{stem}-[0-9][0-9].png"):
         earlier.unlink()
-    files = []
+    files: list[Path] = []
     with chromium() as browser:
         page = browser.new_page(
             viewport=size | {"height": _SLICE}, color_scheme="dark" if dark else "light"
