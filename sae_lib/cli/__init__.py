@@ -7,6 +7,7 @@ import click
 
 from sae_lib import __version__
 from sae_lib.cli.authoring import preview, refresh
+from sae_lib.cli.direct import direct
 from sae_lib.cli.download import download
 from sae_lib.cli.running import build, run, student
 from sae_lib.cli.scorecard import scorecard
@@ -27,7 +28,8 @@ class _Commands(click.Group):
 
 
 @click.group(
-    cls=_Commands, commands=[build, run, student, scorecard, simulate, download, refresh, preview]
+    cls=_Commands,
+    commands=[build, run, student, scorecard, simulate, download, direct, refresh, preview],
 )
 @click.version_option(__version__, prog_name="sae-book")
 def main() -> None:

@@ -1,0 +1,56 @@
+"""``sae-book direct`` writes what the library computes, in the shape that chapters take."""
+
+import shutil
+
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+from numpy.testing import assert_allclose
+
+import sae_lib as sae
+from sae_lib.cli import main
+from sae_lib.publishing.sources import ROOT
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    shutil.copy(ROOT / "book/templates/households.csv", tmp_path)
+    monkeypatch.chdir(tmp_path)
+    return lambda line: CliRunner().invoke(main, ["direct", "households.csv", *line.split()])
+
+
+def test_it_writes_the_librarys_estimates(run):
+    assert run("income --per persons --size persons --stratum stratum --psu psu").exit_code == 0
+    design = {name: name for name in ("area", "weight", "stratum", "psu")}
+    expected = sae.direct_estimates(
+        pd.read_csv("households.csv"), "income", per="persons", size="persons", **design
+    )
+    written = pd.read_csv("direct.csv")
+    assert_allclose(written[["income", "variance"]], expected[["direct", "variance"]])
+    assert {*written["year"]} == {2023}
+
+
+def test_assumed_variances_are_marked_and_announced(run):
+    done = run("income --per persons --statistic poverty_rate")
+    written = pd.read_csv("direct.csv")
+    assert written["variance_assumed"].any()
+    assert (written["variance_assumed"] == written["poverty"].isin([0, 1])).all()
+    assert str(written.query("variance_assumed == 1")["area"].iloc[0]) in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("incme", "incme"),
+        ("income --area county", "county"),
+        ("income --name variance", "--name"),
+        ("income -o households.csv", "itself"),
+    ],
+)
+def test_a_failure_names_its_cause_and_leaves_files_whole(run, tmp_path, line, cause):
+    (tmp_path / "direct.csv").write_text("earlier")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    done = run(line)
+    assert done.exit_code == 1
+    assert cause in done.stderr
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
