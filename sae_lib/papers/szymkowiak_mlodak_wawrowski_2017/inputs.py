@@ -55,14 +55,13 @@ def load_survey(
     source, year = data or _printed_rates(), int(year) if year else None
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", DataWarning)  # the full reading gives them
-        unmatched = load_data(source, year=year)
-        where = boundaries or _shipped_map(unmatched)
-    year = _latest_year(unmatched)
+        where, given = _first_reading(source, year, boundaries)
+    year = _latest_year(given)
     shapes, near, shipped = None, None, None
     if where:
         shapes = geography.boundaries(where)
         covariates = _open_covariates(shapes, year, with_income=not boundaries)
-        lacking = {*re.findall(r"\w+", formula)} - {*unmatched}
+        lacking = {*re.findall(r"\w+", formula)} - {*given}
         if supplied := [name for name in covariates if name in lacking]:
             shipped = covariates[supplied].reset_index()
             if data:
@@ -82,6 +81,18 @@ def load_survey(
 def _printed_rates() -> pd.DataFrame:
     table = table2().rename(columns={"direct": "poverty", "direct_se": "se"})
     return table[["poverty", "se"]].assign(year=YEAR).reset_index()
+
+
+def _first_reading(source: Any, year: int | None, boundaries: str) -> tuple[str, pd.DataFrame]:
+    """The map to use, if any, and the data as given, which tell the year and what is lacking."""
+    where = boundaries or MAP
+    try:
+        return where, load_data(source, known=geography.boundaries(where), year=year)
+    except InputError:
+        if boundaries:
+            raise
+    table = load_data(source, year=year)
+    return _shipped_map(table), table
 
 
 def _shipped_map(table: pd.DataFrame) -> str:

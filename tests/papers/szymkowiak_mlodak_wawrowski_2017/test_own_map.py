@@ -91,6 +91,14 @@ def test_the_latest_year_is_used_and_missing_covariates_come_from_the_book(tmp_p
     assert_allclose(survey.table.loc[table["area"], columns], table[columns], atol=0.5)
 
 
+def test_two_files_may_spell_their_areas_differently(tmp_path):
+    table, paths = pd.read_csv(TEMPLATE), [tmp_path / "rates.csv", tmp_path / "people.csv"]
+    table[["area", "poverty", "se"]].to_csv(paths[0], index=False)
+    table[["name", "population"]].to_csv(paths[1], index=False)
+    survey = load_survey(",".join(map(str, paths)), "poverty ~ population")
+    assert survey.table["population"][table["area"]].tolist() == table["population"].tolist()
+
+
 def test_voivodships_find_their_map(tmp_path):
     table = sae.datasets.voivodship_panel().query("year == 2020").assign(poverty=15.0, se=2)
     table.to_csv(tmp_path / "mine.csv", index=False)
