@@ -1,5 +1,6 @@
 """From a formula to a design matrix of full rank."""
 
+import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from sae_lib.geography.labels import listing
 from sae_lib.models.layout import Layout
 
 _CONTEXT = {"factor": TRANSFORMS["C"], "sqrt": np.sqrt}  # as R users write them
+_ARGUMENT = re.compile(r"(?<![\w.`'\"])[^\W\d]\w*\b(?!\s*[(=.`])")
 
 
 class Regression(NamedTuple):
@@ -60,7 +62,9 @@ def _evaluate(right: str, layout: Layout, observed: Mask) -> Any:
     try:
         parsed = Formula(right)
         known = {*layout.table.columns, *layout.table.index.names}
-        names = [n for n in sorted(parsed.required_variables) if n in known or n not in _CONTEXT]
+        # formulaic does not report what is inside scale(x), poly(x, 2) and their like.
+        used = parsed.required_variables | (known & {*_ARGUMENT.findall(right)})
+        names = [name for name in sorted(used) if name in known or name not in _CONTEXT]
         columns = {str(name): _covariate(str(name), layout) for name in names}
         data = pd.DataFrame(columns, index=pd.RangeIndex(len(observed)))
         with np.errstate(all="ignore"):  # log(0) is reported by name afterwards

@@ -233,6 +233,12 @@ def test_bad_formulas(formula, message):
         sae.FayHerriot(formula, AREAS.table, variance="psi")
 
 
+@pytest.mark.parametrize("right", ["scale(x1) + center(x2)", "poly(x1, 1) + scale(2 * x2)"])
+def test_transforms_that_remember_their_data(right):
+    ours = sae.FayHerriot(f"y ~ {right}", AREAS.table, variance="psi").fit()
+    assert_frame_equal(ours.estimates, AREAS.model().fit().estimates)
+
+
 def test_sampling_correlations_by_lag_equal_the_table_of_covariances():
     case = Case("p20x8_corr")
     by_lag = sae.RaoYu(case.formula, case.table, variance="psi", sampling_correlation=[0.45, 0.15])
