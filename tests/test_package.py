@@ -11,8 +11,8 @@ PACKAGE = Path(sae.__file__).parent
 MAY_IMPORT = {
     "engine": {"errors"},
     "geography": {"errors", "datasets"},
-    "io": {"errors", "datasets", "geography"},
-    "models": {"errors", "engine", "geography"},
+    "io": {"errors", "formula_columns", "datasets", "geography"},
+    "models": {"errors", "formula_columns", "engine", "geography"},
 }
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from sae_lib.errors import DataWarning, InputError
+from sae_lib.formula_columns import columns_in
 from sae_lib.geography.labels import as_text, listing
 from sae_lib.io.names import PRECISION_HEADERS, slug
 from sae_lib.io.sources import Source, keys_of, name_rows, parse_sources, read_source
@@ -114,7 +115,7 @@ def _variables(formula: str) -> tuple[list[str], list[str]]:
     try:
         parsed: Any = Formula(formula)
         response = parsed.lhs.required_variables if hasattr(parsed, "lhs") else ()
-        return sorted(map(str, parsed.required_variables)), sorted(map(str, response))
+        return columns_in(formula, parsed), sorted(map(str, response))
     except (FormulaicError, SyntaxError) as error:
         raise InputError(
             f"The formula {formula!r} cannot be read. Write it as 'y ~ x1 + x2'."

@@ -1,6 +1,5 @@
 """From a formula to a design matrix of full rank."""
 
-import re
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,11 +10,11 @@ from formulaic.transforms import TRANSFORMS
 
 from sae_lib.engine.arrays import Array, Mask
 from sae_lib.errors import InputError
+from sae_lib.formula_columns import columns_in
 from sae_lib.geography.labels import listing
 from sae_lib.models.layout import Layout
 
 _CONTEXT = {"factor": TRANSFORMS["C"], "sqrt": np.sqrt}  # as R users write them
-_ARGUMENT = re.compile(r"(?<![\w.`'\"])[^\W\d]\w*\b(?!\s*[(=.`])")
 
 
 class Regression(NamedTuple):
@@ -61,11 +60,7 @@ def read_formula(formula: str, layout: Layout) -> Regression:
 def _evaluate(right: str, layout: Layout, observed: Mask) -> Any:
     try:
         parsed = Formula(right)
-        known = {*layout.table.columns, *layout.table.index.names}
-        # formulaic does not report what is inside scale(x), poly(x, 2) and their like.
-        used = parsed.required_variables | (known & {*_ARGUMENT.findall(right)})
-        names = [name for name in sorted(used) if name in known or name not in _CONTEXT]
-        columns = {str(name): _covariate(str(name), layout) for name in names}
+        columns = {name: _covariate(name, layout) for name in columns_in(right, parsed)}
         data = pd.DataFrame(columns, index=pd.RangeIndex(len(observed)))
         with np.errstate(all="ignore"):  # log(0) is reported by name afterwards
             matrix = parsed.get_model_matrix(

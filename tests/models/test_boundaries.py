@@ -56,3 +56,12 @@ def test_the_fallback_keeps_the_mse_near_the_truth():
     assert (runs.variance_components["rho_space"] > 0.99).sum() > 10
     ratios = runs.mse.mean() / ((runs.estimate - runs.truth) ** 2).mean()
     assert np.all((ratios > 0.75) & (ratios < 1.4))
+
+
+@pytest.mark.parametrize("method", ["amrl", "ampl", "amrl_yl", "ampl_yl"])
+def test_adjusted_spatial_fits_converge_where_the_variance_is_faint(method):
+    with warnings.catch_warnings(action="ignore", category=sae.BoundaryWarning):
+        result = Case("cs30_zero").model(sae.SpatialFayHerriot).fit(method, mse=None)
+    runs = result.simulate(100, seed=1)
+    assert runs.converged.all()
+    assert (runs.variance_components["sigma2_area"] > 0).all()
