@@ -2,23 +2,26 @@
 
 import re
 from keyword import iskeyword
-from typing import Any
 
 from formulaic.transforms import TRANSFORMS
 
-_TOKEN = re.compile(r"""`([^`]+)`|'[^']*'|"[^"]*"|(?<![\w.])([^\W\d]\w*)\b(\s*(?:[(.]|=(?!=)))?""")
+_TOKEN = re.compile(
+    r"""`(?P<quoted>[^`]+)` | \bQ\(\s*['"](?P<looked_up>[^'"]+)['"] | '[^']*' | "[^"]*"
+    | (?<![\w.]) (?P<word>[^\W\d][\w.]*) (?P<call>\s*(?:\(|=(?!=)))?""",
+    re.VERBOSE,
+)
 
 
-def columns_in(formula: str, parsed: Any) -> list[str]:
-    """The columns of a formula, given its text and formulaic's reading of it.
+def columns_in(formula: str) -> list[str]:
+    """The columns of a formula, or of one side of it.
 
-    formulaic alone misses those inside ``scale(x)`` or ``poly(x, 2)``, and takes a function that it
-    does not know for a column.
+    formulaic's own list misses those inside ``scale(x)``, cuts ``gdp.pc`` at the dot, and takes a
+    function that it does not know for a column.
     """
-    columns, functions = set(), set()
-    for quoted, word, after in _TOKEN.findall(formula):
-        if after.strip() == "(":
-            functions.add(word)
-        elif not after and word not in TRANSFORMS and not iskeyword(word):
-            columns.add(quoted or word)
-    return sorted((columns | ({*map(str, parsed.required_variables)} - functions)) - {""})
+    columns = set()
+    for quoted, looked_up, word, call in _TOKEN.findall(formula):
+        if call and "." in word and word.split(".")[0] not in TRANSFORMS:
+            columns.add(word.split(".")[0])  # a method, as in x.mean()
+        elif not (call or iskeyword(word) or word.split(".")[0] in ("np", "contr")):
+            columns.add(quoted or looked_up or word)
+    return sorted(columns - {"", "Treatment", "Sum", "Helmert", "Diff", "Poly"})

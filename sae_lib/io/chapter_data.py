@@ -113,9 +113,8 @@ def _variables(formula: str) -> tuple[list[str], list[str]]:
     from formulaic.errors import FormulaicError
 
     try:
-        parsed: Any = Formula(formula)
-        response = parsed.lhs.required_variables if hasattr(parsed, "lhs") else ()
-        return columns_in(formula, parsed), sorted(map(str, response))
+        Formula(formula)
+        return columns_in(formula), columns_in(formula.rpartition("~")[0])
     except (FormulaicError, SyntaxError) as error:
         raise InputError(
             f"The formula {formula!r} cannot be read. Write it as 'y ~ x1 + x2'."

@@ -60,7 +60,7 @@ def read_formula(formula: str, layout: Layout) -> Regression:
 def _evaluate(right: str, layout: Layout, observed: Mask) -> Any:
     try:
         parsed = Formula(right)
-        columns = {name: _covariate(name, layout) for name in columns_in(right, parsed)}
+        columns = {name: _covariate(name, layout) for name in columns_in(right)}
         data = pd.DataFrame(columns, index=pd.RangeIndex(len(observed)))
         with np.errstate(all="ignore"):  # log(0) is reported by name afterwards
             matrix = parsed.get_model_matrix(
@@ -73,7 +73,7 @@ def _evaluate(right: str, layout: Layout, observed: Mask) -> Any:
         raise InputError("The formula must have one right side, with no '|'.")
     for factor, (kind, _) in matrix.model_spec.encoder_state.items():
         if kind.value == "categorical" and not observed.all():
-            for name in Formula(factor).required_variables & columns.keys():
+            for name in [factor] if factor in columns else columns_in(factor):
                 if name == factor or factor.startswith((f"C({name}", f"factor({name}")):
                     _refuse_unseen_levels(name, data[name], layout, observed)
     return matrix

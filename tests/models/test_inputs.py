@@ -239,6 +239,12 @@ def test_transforms_that_remember_their_data(right):
     assert_frame_equal(ours.estimates, AREAS.model().fit().estimates)
 
 
+def test_column_names_with_dots_and_spaces():
+    table = AREAS.table.rename(columns={"y": "net pay", "x1": "gdp.pc", "x2": "tax base"})
+    ours = sae.FayHerriot("`net pay` ~ gdp.pc + `tax base`", table, variance="psi").fit()
+    assert_frame_equal(ours.estimates, AREAS.model().fit().estimates)
+
+
 def test_sampling_correlations_by_lag_equal_the_table_of_covariances():
     case = Case("p20x8_corr")
     by_lag = sae.RaoYu(case.formula, case.table, variance="psi", sampling_correlation=[0.45, 0.15])
