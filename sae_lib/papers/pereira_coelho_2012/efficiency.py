@@ -76,10 +76,11 @@ def _blup(problem: Problem, theta: Array, y: Array) -> Array:
 
 
 def _own_data(world: World, misaligned: bool) -> tuple[Array, Array]:
-    """Surveys; if ``misaligned``, area effects are stacked by period and the rest by area."""
+    """Surveys; if ``misaligned``, area effects are stacked by area and read back by period."""
     area, time = world.effects(world.study.samples)
     if misaligned:
-        area = np.tile(area[..., 0], world.study.periods).reshape(time.shape)
+        count, areas, periods = time.shape
+        area = area.repeat(periods, axis=-1).reshape(count, periods, areas).swapaxes(1, 2)
     return world.survey(area, time)
 
 

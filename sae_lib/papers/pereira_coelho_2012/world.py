@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
+import pandas as pd
 
 from sae_lib.engine.arrays import Array
 from sae_lib.engine.henderson import Henderson
@@ -66,3 +67,13 @@ class World:
             span, structure = slice(period, period + 1), Structure(weights=weights)
         known = {name: getattr(self.setting, name) for name in structure.names if "rho" in name}
         return Henderson(Problem(study.covariates[:, span], self.psi[:, span], structure), known)
+
+
+def one_survey(study: Study, setting: Setting) -> pd.DataFrame:
+    """A survey as a user's table: ``area``, ``year``, ``x``, ``psi``, ``y`` and the ``truth``."""
+    world = World(study, setting, np.random.default_rng([study.seed, 1]))
+    truth, y = world.draw(1)
+    columns = {"x": study.covariates[..., 1], "psi": world.psi, "y": y, "truth": truth}
+    years = range(1, study.periods + 1)
+    index = pd.MultiIndex.from_product([sorted(study.map), years], names=["area", "year"])
+    return pd.DataFrame({name: x.ravel() for name, x in columns.items()}, index).reset_index()

@@ -15,7 +15,7 @@ from sae_lib.papers.pereira_coelho_2012.design import Setting
 from sae_lib.papers.pereira_coelho_2012.efficiency import efficiency
 from sae_lib.papers.pereira_coelho_2012.fast_bootstrap import Diagonalised
 from sae_lib.papers.pereira_coelho_2012.monte_carlo import resampling_weights
-from sae_lib.papers.pereira_coelho_2012.world import World
+from sae_lib.papers.pereira_coelho_2012.world import World, one_survey
 from tests.oracle import Dense
 
 
@@ -71,10 +71,8 @@ def test_the_studys_bootstrap_equals_the_engines(pattern):
 
 def test_the_study_fits_what_a_user_would():
     world = make_world("B")
-    y, areas = world.draw(1)[1], sorted(world.study.map)
-    columns = {"y": y, "x": world.study.covariates[..., 1], "psi": world.psi}
-    index = pd.MultiIndex.from_product([areas, range(7)], names=["area", "year"])
-    table = pd.DataFrame({name: x.ravel() for name, x in columns.items()}, index).reset_index()
+    table = one_survey(world.study, world.setting)
+    y = table["y"].to_numpy().reshape(1, 28, 7)
     model = sae.SpatioTemporalFayHerriot(
         "y ~ x", table, time="year", variance="psi", neighbours=world.study.map
     )
