@@ -70,7 +70,7 @@ def main(models: tuple[str, ...], samples: int, searched: int, workers: int) -> 
         found = Parallel(workers)(jobs)
         counts[name] = Counter(item for items in found for item in items)
         faulty = {seed: items for seed, items in enumerate(found) if {*items} & {*FAULTS}}
-        print(f"{name}: faulty seeds {faulty or 'none'}", flush=True)
+        print(f"{name}: {dict(counts[name])}; faulty seeds: {faulty or 'none'}", flush=True)
     columns = [*FAULTS, "BoundaryWarning", "MseWarning"]
     print(
         pd.DataFrame({c: {name: n[c] for name, n in counts.items()} for c in columns}).to_string()

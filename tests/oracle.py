@@ -4,7 +4,7 @@ Derivatives of G are numerical, so that they check the engine's analytic ones.
 """
 
 import numpy as np
-from scipy.linalg import block_diag
+from scipy.linalg import block_diag, solve_triangular
 from scipy.optimize import minimize
 
 
@@ -17,6 +17,9 @@ class Dense:
         self.psi = block_diag(*psi) if np.ndim(psi) == 3 else np.diag(np.ravel(psi))
         self.seen = ~np.isnan(self.y)
         self.areas = len(self.y) // len(periods)
+        x = self.x[self.seen]
+        self._data = np.c_[x, self.y[self.seen]]
+        self._restricted_constant = x.shape[1] * np.log(2 * np.pi) + np.linalg.slogdet(x.T @ x)[1]
 
     def g(self, theta):
         theta, t, eye = list(theta), self.periods, np.eye(self.areas)
@@ -44,12 +47,14 @@ class Dense:
         return v, inverse, q, q @ x.T @ inverse @ self.y[seen]
 
     def log_likelihood(self, theta, restricted):
-        v, inverse, q, beta = self._gls(theta)
-        x = self.x[self.seen]
-        r = self.y[self.seen] - x @ beta
-        twice = len(r) * np.log(2 * np.pi) + np.linalg.slogdet(v)[1] + r @ inverse @ r
+        seen = self.seen
+        root = np.linalg.cholesky((self.g(theta) + self.psi)[seen][:, seen])
+        # The QR factor of the whitened [X y] holds both |X'V⁻¹X| and the residual sum of squares.
+        whitened = solve_triangular(root, self._data, lower=True, check_finite=False)
+        *regression, residual = abs(np.linalg.qr(whitened, mode="r").diagonal())
+        twice = len(root) * np.log(2 * np.pi) + 2 * np.log(root.diagonal()).sum() + residual**2
         if restricted:
-            twice -= len(q) * np.log(2 * np.pi) + np.linalg.slogdet(q @ x.T @ x)[1]
+            twice += 2 * np.log(regression).sum() - self._restricted_constant
         return -twice / 2
 
     def blup(self, theta):
@@ -92,7 +97,10 @@ class Dense:
         unit = r @ r / len(r) + np.median(self.psi.diagonal()[seen])
 
         def loss(z):  # z is the square root of a variance, so that small ones are resolved
-            return -self.log_likelihood(np.where(variance, unit * z**2, z), restricted)
+            try:
+                return -self.log_likelihood(np.where(variance, unit * z**2, z), restricted)
+            except np.linalg.LinAlgError:  # a far corner of the box, singular to rounding
+                return 1e12
 
         bounds = np.where(variance[:, None], [0, 10], np.c_[lower, upper])
         best = np.inf
