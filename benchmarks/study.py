@@ -14,7 +14,8 @@ import psutil
 
 def measure(arguments: list[str]) -> dict[str, float]:
     """Run the study on two workers in an empty folder, watching all its processes."""
-    cpu, peak, start = {}, 0, time.perf_counter()
+    cpu: dict[int, float] = {}
+    peak, start = 0, time.perf_counter()
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "sae_lib.cli", "simulate", "--jobs", "2", "-o", folder]
         study = psutil.Popen([*command, *arguments])
