@@ -118,33 +118,33 @@ def test_a_solution_drops_down(open_page, site):
     page.wait_for_function(f"({content})(document.querySelector('.solution')) > 10")
 
 
-@needs_chromium
-def test_every_slider_changes_its_picture(open_page, site):
-    names = pages_with(site, 'class="sae-slider')
+def every(kind, open_page, site):
+    """Yield each interactive figure of one kind in the whole book, on its opened page."""
+    names = pages_with(site, f'class="{kind}')
     assert names
     for name in names:
         page = open_page(name)
         page_checks.unfold(page)
-        for slider in page.locator(".sae-slider").all():
-            shown = set()
-            for key in ("Home", "End"):
-                slider.locator("input").press(key)
-                shown.add(slider.locator("img:visible").get_attribute("src"))
-            assert len(shown) == 2
+        yield from page.locator(f".{kind}").all()
+
+
+@needs_chromium
+def test_every_slider_changes_its_picture(open_page, site):
+    for slider in every("sae-slider", open_page, site):
+        shown = set()
+        for key in ("Home", "End"):
+            slider.locator("input").press(key)
+            shown.add(slider.locator("img:visible").get_attribute("src"))
+        assert len(shown) == 2
 
 
 @needs_chromium
 def test_every_map_is_searched_by_name(open_page, site):
-    names = pages_with(site, 'class="sae-map')
-    assert names
-    for name in names:
-        page = open_page(name)
-        page_checks.unfold(page)
-        for card in page.locator(".sae-map").all():
-            rows = card.locator("tbody tr:visible")
-            before = rows.count()
-            card.locator("input").fill(rows.last.locator("th").evaluate("th => th.firstChild.data"))
-            assert 1 <= rows.count() < before
+    for card in every("sae-map", open_page, site):
+        rows = card.locator("tbody tr:visible")
+        before = rows.count()
+        card.locator("input").fill(rows.last.locator("th").evaluate("th => th.firstChild.data"))
+        assert 1 <= rows.count() < before
 
 
 @needs_chromium
