@@ -1,6 +1,7 @@
 """A study's figures, and their files."""
 
 import json
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -31,16 +32,25 @@ class StudyResults:
     scenarios: pd.DataFrame
 
     def save(self, folder: str | Path) -> None:
-        """Write a CSV file for each part, and ``study.json``: all of them or, on failure, none."""
+        """Write a CSV file for each part, and ``study.json``: all of them or, on failure, none.
+
+        Other parts of the same study stay in the folder. Those of another study are removed.
+        """
         folder, parts = Path(folder), [part for part in PARTS if len(getattr(self, part))]
+        earlier = None
+        with suppress(InputError):
+            earlier = self.load(folder)
+        others = [p for p in PARTS if earlier and len(getattr(earlier, p)) and p not in parts]
+        same = earlier and earlier.parameters == json.loads(json.dumps(self.parameters))
         with scratch_in(folder) as new:
             for part in parts:
                 table = getattr(self, part)
                 table = table.round(dict.fromkeys(["value", "se", "sd"], 4))
                 table.to_csv(new / f"{part}.csv", index=False, lineterminator="\n")
-            record = {"format": FORMAT, "parts": parts, "parameters": self.parameters}
+            listed = [part for part in PARTS if part in parts or (same and part in others)]
+            record = {"format": FORMAT, "parts": listed, "parameters": self.parameters}
             (new / _RECORD).write_text(json.dumps(record, indent=2) + "\n", encoding="utf-8")
-            stale = [f"{part}.csv" for part in PARTS if part not in parts]
+            stale = [f"{part}.csv" for part in others if not same]
             move_into(folder, new, [path.name for path in new.iterdir()], stale)
 
     @classmethod

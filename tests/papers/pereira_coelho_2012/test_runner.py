@@ -119,9 +119,11 @@ def test_the_command_writes_a_study_that_can_be_read_back(tmp_path):
     assert results.accuracy.empty
 
 
-def test_saving_replaces_an_earlier_study_whole(alone, tmp_path):
+def test_saving_keeps_a_studys_other_parts_and_replaces_another_study_whole(alone, tmp_path):
     alone.save(tmp_path)
     run(small(), ["efficiency"], jobs=1).save(tmp_path)
+    assert len(StudyResults.load(tmp_path).accuracy) == len(alone.accuracy) > 0
+    run(small(seed=99), ["efficiency"], jobs=1).save(tmp_path)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["efficiency.csv", "study.json"]
 
 
