@@ -29,12 +29,14 @@ def total(x: Array) -> Array:
 
 def dot(left: Array, right: Array) -> Array:
     """Inner product over the last axis."""
+    if left.shape[-1] == right.shape[-1] == 1:
+        return left[..., 0] * right[..., 0]
     return np.einsum("...i,...i->...", left, right)
 
 
 def flat(x: Array) -> Array:
     """Join the area and period axes."""
-    return x.reshape(*x.shape[:-2], -1)
+    return x.reshape(x.shape[:-2] + (-1,))
 
 
 def gram(left: Array, right: Array) -> Array:

@@ -93,6 +93,8 @@ def _move(theta: Array, step: Array, damping: Array, structure: Structure) -> Ar
     bound = np.where(step > 0, structure.upper, structure.lower)
     room = abs(bound - theta)
     allowed = np.where(structure.is_variance | (room < 0.003), room, 0.8 * room)
+    if (abs(step) < 0.5 * allowed).all():
+        return theta + damping[:, None] * step
     reach = np.divide(allowed, abs(step), out=np.ones(step.shape), where=abs(step) > allowed)
     move = (damping * reach.min(axis=1))[:, None] * step
     return np.where((step != 0) & (abs(move) >= room * (1 - 1e-12)), bound, theta + move)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -96,7 +96,7 @@ class Results:
         }
         # One block of numbers builds much faster than a table of separate columns.
         block = np.array([*columns.values()]).T
-        table = pd.DataFrame(block, self._layout.index.copy(), [*columns], copy=False)
+        table = pd.DataFrame(block, self._layout.index.copy(), _headings(*columns), copy=False)
         table["in_sample"] = in_sample = ~np.isnan(direct)
         if model._assumed is not None:
             table["variance_assumed"] = model._assumed & in_sample
@@ -320,6 +320,11 @@ class Results:
 
     def __repr__(self) -> str:
         return f"<Results: {self.model.title}, {self.method}, {len(self.estimates)} estimates>"
+
+
+@cache
+def _headings(*names: str) -> pd.Index:
+    return pd.Index(names)
 
 
 def relative_error(se: Any, estimate: Any) -> Any:
