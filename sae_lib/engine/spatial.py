@@ -22,6 +22,7 @@ class Weights:
 
     def __init__(self, matrix: sparse.csr_array) -> None:
         self.size = size = matrix.shape[0]
+        self._require(6 * min(size**2, (np.diff(matrix.indptr).astype(float) ** 2).sum()))  # W′W
         self.radius = _spectral_radius(matrix)
         self.matrix = matrix.toarray() if size <= _ONE_BLOCK else matrix
         self.linear = -(self.matrix + self.matrix.T)
@@ -31,14 +32,17 @@ class Weights:
         if size > _ONE_BLOCK:
             self._number_along_the_map()
         self.floats = sum((span.stop - span.start) ** 2 for span in self.spans)
-        require_memory(
-            16 * self.floats,
-            f"A spatial model of {size:,} areas with these neighbours",
-            "Give each area fewer neighbours, or fit the regions one at a time.",
-        )
+        self._require(16 * self.floats)
         ordered = [part[self.order][:, self.order] for part in (self.linear, self.quadratic)]
         self.diagonal = [_dense(ordered, span, span) for span in self.spans]
         self.upper = [_dense(ordered, *pair) for pair in pairwise(self.spans)]
+
+    def _require(self, floats: float) -> None:
+        require_memory(
+            floats,
+            f"A spatial model of {self.size:,} areas with these neighbours",
+            "Give each area fewer neighbours, or fit the regions one at a time.",
+        )
 
     def _number_along_the_map(self) -> None:
         links = sparse.csr_array(abs(self.linear) + self.quadratic + sparse.eye_array(self.size))

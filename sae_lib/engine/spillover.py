@@ -6,6 +6,15 @@ from sae_lib.engine.arrays import Array, blockwise, dot, require_memory, times
 from sae_lib.engine.covariance import Covariance
 
 
+def require_dense_memory(areas: int, replicates: int = 1) -> None:
+    """Refuse an analytic spatial MSE whose D×D matrices would not fit."""
+    require_memory(
+        10 * replicates * areas**2,
+        f"The analytic MSE of a spatial model of {areas:,} areas",
+        'Use mse="bootstrap" or mse=None, with no transformation or calibrated interval.',
+    )
+
+
 class Spillover:
     """The D×D pieces behind the spatial information and MSE.
 
@@ -17,11 +26,7 @@ class Spillover:
 
     def __init__(self, covariance: Covariance) -> None:
         areas, (replicates, count) = covariance.problem.areas, covariance.theta.shape
-        require_memory(
-            10 * replicates * areas**2,
-            f"The analytic MSE of a spatial model of {areas:,} areas",
-            'Use mse="bootstrap" or mse=None, which need no matrix of that size.',
-        )
+        require_dense_memory(areas, replicates)
         self.smoothed = covariance.posterior.solve(np.eye(areas)[None])
         self.h = covariance.sigma2 * self.smoothed
         self.reach = [self.smoothed, covariance.rho_slope(self.smoothed)] + [self.h] * (count - 2)

@@ -11,6 +11,7 @@ import pandas as pd
 from sae_lib.engine.arrays import Array
 from sae_lib.engine.problem import Problem
 from sae_lib.engine.spatial import Weights
+from sae_lib.engine.spillover import require_dense_memory
 from sae_lib.engine.structure import Structure, TimeEffects
 from sae_lib.errors import InputError
 from sae_lib.geography import Neighbours
@@ -182,12 +183,15 @@ class AreaModel:
         fixed = check_fixed(fixed, self._problem.structure)
         method = str(method).lower()
         options = Options(method, mse, fixed, replicates, seed, prior, interval, level, progress)
+        transformed = self._transformation.name is not None
+        analytic = mse == "analytic" or interval == "calibrated" or transformed
+        if analytic and method != "bayes" and self.neighbours is not None:
+            require_dense_memory(self._problem.areas)  # now, not after a long fit
         fit: Fit
         if method == "bayes":
             fit = BayesFit(self._problem, self._y, prior, fixed)
         else:
             fit = PlugInFit(choose_estimator(method, self._problem, fixed), self._y)
-        transformed = self._transformation.name is not None
         uncertainty = Uncertainty(fit, options, keep_replicate_mse=transformed)
         results = Results(self, uncertainty, self._transformation)
         for note in notes_on(fit, options):

@@ -1,6 +1,7 @@
 """Awkward input fits as it should, and wrong input is refused by name."""
 
 import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import sae_lib as sae
+from benchmarks.samples import draw
 from tests.cases import Case
 
 AREAS, PANEL = Case("cs36"), Case("p16x11")
@@ -237,6 +239,15 @@ def test_bad_formulas(formula, message):
 def test_transforms_that_remember_their_data(right):
     ours = sae.FayHerriot(f"y ~ {right}", AREAS.table, variance="psi").fit()
     assert_frame_equal(ours.estimates, AREAS.model().fit().estimates)
+
+
+def test_a_spatial_mse_too_large_is_refused_before_the_fit(monkeypatch):
+    model = draw("Spatial", 2000, 1, np.random.default_rng(0)).model("Spatial")
+    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=250e6))
+    assert model.fit(mse=None).converged
+    monkeypatch.setattr("sae_lib.models.base.PlugInFit", None)
+    with pytest.raises(sae.TooLargeError, match=r'2,000 areas needs about 0.3 GB.*"bootstrap"'):
+        model.fit()
 
 
 def test_column_names_with_dots_and_spaces():
