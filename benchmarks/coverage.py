@@ -22,6 +22,7 @@ from benchmarks.samples import Sample, draw
 from tests.cases import Case
 
 REPLICATES = 199
+SUMMARIES = {"mean": np.mean, "least": np.min, "most": np.max}
 SETTINGS: dict[str, tuple[str, Any, list[float]]] = {  # model, layout, true parameters
     "fh16": ("Fay-Herriot", "cs16", [60]),
     "fh66": ("Fay-Herriot", 66, [60]),
@@ -40,11 +41,11 @@ def layout_of(name: str, layout: Any) -> Sample:
     return Sample(Case(layout).table, Case(layout).neighbours)
 
 
-def measure(setting: str, samples: int, seed: int = 0) -> dict[str, Any]:
-    """One row of the table."""
+def measure(setting: str, samples: int, seed: int = 0) -> dict[tuple[str, str], float]:
+    """One row of the table, in per cent."""
     name, layout, theta = SETTINGS[setting]
     table, near = layout_of(name, layout)
-    areas, psi = table["area"].unique(), table["psi"].to_numpy()
+    psi = table["psi"].to_numpy()
     g = dense_twin(Sample(table, near), name).g(theta)
     mean = table.eval("150 + 2.5 * x1 + 3 * x2").to_numpy()
     shrinkage = np.linalg.solve(g + np.diag(psi), g).T
@@ -65,24 +66,20 @@ def measure(setting: str, samples: int, seed: int = 0) -> dict[str, Any]:
             with warnings.catch_warnings(action="ignore", category=sae.SaeWarning):
                 rows = model.fit(replicates=REPLICATES, seed=sample, **options).estimates
             low, high = ((rows[end].to_numpy() - centre) / spread for end in ("lower", "upper"))
-            covered[kind].append((ndtr(high) - ndtr(low)).reshape(len(areas), -1))
+            covered[kind].append(ndtr(high) - ndtr(low))
             width[kind] += (rows["upper"] - rows["lower"]).mean()
             if kind == "normal":
                 estimated += rows["mse"].to_numpy()
                 actual += (rows["estimate"].to_numpy() - centre) ** 2 + spread**2
 
     bias = 100 * (estimated / actual - 1)
-    row = {
-        "setting": setting,
-        "MSE bias %": f"{bias.mean():+.1f} ({bias.min():+.0f} to {bias.max():+.0f})",
-    }
+    row = {("MSE bias", name): value(bias) for name, value in SUMMARIES.items()}
     for kind, chances in covered.items():
         by_cell = 100 * np.reshape(chances, (samples, -1))
         worst = by_cell[:, by_cell.mean(axis=0).argmin()]
-        error = worst.std() / np.sqrt(samples)
-        row[kind] = f"{by_cell.mean():.1f} / {worst.mean():.1f} ± {error:.1f}"
-        if kind != "normal":
-            row[f"{kind} width"] = f"{width[kind] / width['normal']:.2f}"
+        row[kind, "mean"], row[kind, "worst"] = by_cell.mean(), worst.mean()
+        row[kind, "±"] = worst.std() / np.sqrt(samples)
+        row[kind, "width"] = 100 * width[kind] / width["normal"]
     return row
 
 
@@ -91,9 +88,11 @@ def measure(setting: str, samples: int, seed: int = 0) -> dict[str, Any]:
 @click.option("--samples", default=500, show_default=True)
 @click.option("--workers", default=2, show_default=True)
 def main(settings: tuple[str, ...], samples: int, workers: int) -> None:
-    """Print coverage in per cent as 'mean / worst area or area-year ± its Monte Carlo error'."""
-    rows = Parallel(workers)(delayed(measure)(name, samples) for name in settings or SETTINGS)
-    print(pd.DataFrame(rows).fillna("").to_string(index=False))
+    """Print the mean coverage, and that of the worst area or area-year with its error."""
+    names = settings or tuple(SETTINGS)
+    table = pd.DataFrame(Parallel(workers)(delayed(measure)(n, samples) for n in names), names)
+    table.columns = pd.MultiIndex.from_tuples(table.columns)
+    print(table.round(1).to_string(na_rep=""))
 
 
 if __name__ == "__main__":
