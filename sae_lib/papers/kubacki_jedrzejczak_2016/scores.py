@@ -14,7 +14,7 @@ _ZLOTY, _POINTS = 0.1, 0.015  # what rounding the printed inputs can do to a REM
 _SHARE = 0.1  # a Bayes column, whose prior is not printed, may be off by this share of an SD
 
 _PRIOR = "The gamma prior is not printed, so a flat one is assumed."
-_ONE_CHAIN = "HB-SAR is off by about as much as single chains of the paper's length scatter."
+_ONE_CHAIN = "A few single chains of the paper's length stray as far as its HB-SAR does."
 _FROM_TEXT = "Judged against the paper's description of the figure."
 _SILESIA = "The paper shows all Polish counties, which are not printed; ours shows Silesia."
 
