@@ -52,16 +52,18 @@ def skip_shipped_only_cells(skip: bool) -> None:
 def show_warnings_as_notes() -> None:
     """Show each of the library's warnings once in a cell, without a file's path."""
     shell = get_ipython()
-    shown = set()
+    shown: set[str] = set()
 
     def show_warning(message: Warning | str, category: type[Warning], *where: Any) -> None:
         if not issubclass(category, SaeWarning):
             _show_other_warning(message, category, *where)
-        elif (key := (shell.execution_count, str(message))) not in shown:
-            shown.add(key)
+        elif str(message) not in shown:
+            shown.add(str(message))
             show("text/html", note_html(str(message)), f"{category.__name__}: {message}")
 
     if shell:
+        # Not by the execution count, which stands still under nbval.
+        shell.events.register("pre_run_cell", lambda _: shown.clear())
         warnings.simplefilter("always", SaeWarning)
         warnings.showwarning = show_warning  # type: ignore[assignment]
 
