@@ -6,10 +6,10 @@ from typing import Any
 
 import click
 
-from sae_lib.direct import direct_estimates
 from sae_lib.errors import InputError, SaeWarning
 from sae_lib.io import read_table
 from sae_lib.io.export import move_into, scratch_in, write_csv
+from sae_lib.io.households import area_table
 
 
 @click.command()
@@ -46,19 +46,14 @@ def direct(
     """Estimate the column VALUE of a HOUSEHOLDS file in each area, with its sampling variance."""
     if output.exists() and output.samefile(households):
         raise InputError(f"{output} is the household file itself. Choose another with -o.")
+    name = name or ("poverty" if design["statistic"] == "poverty_rate" else value)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SaeWarning)
         survey = read_table(households, text=[design["area"]])
         time = time or ("year" if "year" in survey else None)
-        table = direct_estimates(survey, value, time=time, **design)
+        table = area_table(survey, value, name, time, **design)
     for warning in caught:
         click.echo(warning.message, err=True)
-
-    name = name or ("poverty" if design["statistic"] == "poverty_rate" else value)
-    table["variance_assumed"] = (table["variance_method"] == "gvf").astype(int)
-    table = table.rename(columns={"direct": name, time: "year", "effective_size": "sample_size"})
-    if table.columns.has_duplicates:
-        raise InputError(f"The table has another column {name!r}. Choose a heading with --name.")
     with scratch_in(output.parent) as scratch:
         write_csv(table, scratch / output.name)
         move_into(output.parent, scratch, [output.name])

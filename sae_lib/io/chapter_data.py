@@ -42,6 +42,7 @@ def load_data(
     data : str, Path, DataFrame or a list of them
         Anything that :func:`read_table` takes. One string may list several paths, with commas
         between. An export's series is named after its file, or as asked by ``name=path``.
+        A household file gives each area's mean income, or as ``poverty=path`` its poverty rate.
         Empty means the shipped table alone.
     known : DataFrame, optional
         The map's ``code`` and ``name``. Ids are matched to it by :func:`match_areas`.

@@ -12,6 +12,7 @@ import pandas as pd
 from sae_lib.errors import InputError
 from sae_lib.geography.labels import as_text, listing
 from sae_lib.io.areas import match_areas
+from sae_lib.io.households import from_households, has_survey_design
 from sae_lib.io.names import CODE_HEADERS, NAME_HEADERS, PRECISION_HEADERS, YEAR_HEADERS, slug
 from sae_lib.io.tables import read_table
 
@@ -69,7 +70,7 @@ def read_source(
         where, table = "the table", source.reset_index(drop=not indexed).rename(columns=str)
     else:
         where = source.path.name
-        table = _named_series(read_table(source.path, sheet=source.sheet), source, spellings)
+        table = _read_file(source, spellings)
     table = _standard_columns(table, where, spellings)
     written = table["area"]
     if known is not None:
@@ -94,6 +95,16 @@ def name_rows(table: pd.DataFrame) -> str:
     """List rows by area and year, for a message."""
     rows = table[keys_of(table)].drop_duplicates().itertuples(index=False)
     return listing([" in ".join(map(str, row)) for row in rows])
+
+
+def _read_file(source: Source, spellings: dict[str, str]) -> pd.DataFrame:
+    """Read a table of areas, or make one from a table of households."""
+    table = read_table(source.path, sheet=source.sheet)
+    if has_survey_design(table):
+        rows = _standard_columns(table, source.path.name, {})
+        if rows.duplicated(keys_of(rows)).any():
+            return from_households(rows, source.name, source.path.name)
+    return _named_series(table, source, spellings)
 
 
 def _named_series(table: pd.DataFrame, source: Source, spellings: dict[str, str]) -> pd.DataFrame:
