@@ -27,7 +27,7 @@ PROVENANCES = {
     "user's": "given for this run",
 }
 MOST_ROWS_SHOWN = 2000
-_MOST_ROWS_UNSCROLLED = 40
+_MOST_ROWS_UNSCROLLED = 24
 _LONG_TEXT = 40
 
 

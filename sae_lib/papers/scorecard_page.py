@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from sae_lib.chapter.markup import escape
-from sae_lib.papers.scorecard import PAPERS, STATUSES, Discrepancy, Row
+from sae_lib.papers.scorecard import PAPERS, STATUSES, Discrepancy, Distance, Row
 
 
 def statuses_markdown() -> str:
@@ -17,8 +17,9 @@ def rows_markdown(scored: Iterable[Row], paper: str) -> str:
     lines = ["| Item | Status | What it shows, and how near we come |", "|---|---|---|"]
     for row in scored:
         if row.paper == paper:
-            details = "<br>".join(filter(None, [*map(escape, row.distances), _cell(row.note)]))
-            about = _cell(row.title) + (f"<br><small>{details}</small>" if details else "")
+            about = f"**{_cell(row.title)}.** {_cell(row.note)}"
+            if gaps := "<br>".join(map(_distance, row.distances)):
+                about += f'<small class="sae-distances">{gaps}</small>'
             item = row.item.replace(" ", "&nbsp;")
             lines.append(f'| <a href="{row.link}">{item}</a> | {_badge(row.status)} | {about} |')
     return "\n".join(lines)
@@ -31,6 +32,10 @@ def discrepancies_markdown(found: Iterable[Discrepancy]) -> str:
         + " ".join(item.finding.split())
         for number, item in enumerate(found, start=1)
     )
+
+
+def _distance(distance: Distance) -> str:
+    return escape(distance) if distance.within else f"**{escape(distance)}**"
 
 
 def _badge(status: str) -> str:

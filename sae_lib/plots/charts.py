@@ -80,11 +80,12 @@ def ree_distributions(
         raise InputError(f"kind must be 'box' or 'density', not {kind!r}.")
     series = {name or "Model": finite(one) for name, one in named_series(values, column).items()}
     first = next(iter(values.values())) if isinstance(values, Mapping) else values
-    colours = dict(zip(series, itertools.cycle(COLOURS[:-1])))
     if column == "ree" and not isinstance(first, pd.Series | pd.DataFrame):
         table = table_of(first, "direct", "direct_se")
         series = {"Direct": finite(100 * table["direct_se"] / table["direct"].abs()), **series}
-        colours["Direct"] = GREY
+    # The direct estimator takes no colour, so each model keeps its own from figure to figure.
+    models = [name for name in series if name != "Direct"]
+    colours = dict(zip(models, itertools.cycle(COLOURS[:-1]))) | {"Direct": GREY}
     with styled():
         figure, (axis,) = panels([title], height=1.1 + 0.45 * len(series) if kind == "box" else 3.4)
         (_boxes if kind == "box" else _densities)(axis, series, colours)
@@ -159,13 +160,16 @@ def _qq_panel(axis: Axes, ordered: pd.Series, names: Any) -> None:
     axis.fill_between(normal, low, high, color="#e8e8e8", linewidth=0)
     axis.plot(normal, line, color=GREY, linewidth=1)
     axis.plot(normal, sample, "o", color=BLUE, ms=3.5)
-    for end, offset, side in ((0, 6, "left"), (-1, -6, "right")):
+    for end, inwards, side in ((0, 1, "left"), (-1, -1, "right")):
         if not low[end] <= sample[end] <= high[end]:
             (name,) = spell([ordered.index[end]], names)
             place = (normal[end], sample[end])
+            # The other points all lie above the first and below the last.
+            offset = (4 * inwards, -7 * inwards)
             axis.annotate(
-                name, place, (offset, 0), textcoords="offset points", size=8, ha=side, va="center"
+                name, place, offset, textcoords="offset points", size=8, ha=side, va="center"
             )
+            axis.margins(y=0.08)
 
 
 def against_printed(

@@ -25,8 +25,3 @@ def coefficients(fits: Mapping[str, Results]) -> pd.DataFrame:
         for name, fit in fits.items()
     }
     return pd.concat(tables, names=["model"])
-
-
-def direct_last(table: pd.DataFrame) -> pd.DataFrame:
-    """Move the direct estimator to the end, so that each model keeps its colour across figures."""
-    return table.drop(columns="direct").assign(Direct=table["direct"])

@@ -10,7 +10,7 @@ import pandas as pd
 from sae_lib import geography
 from sae_lib.errors import DataWarning, InputError
 from sae_lib.io import load_data
-from sae_lib.io.names import PRECISION_HEADERS
+from sae_lib.io.names import error_arguments
 from sae_lib.models.priors import GammaPrior
 from sae_lib.papers.kubacki_jedrzejczak_2016.recovery import FORMULA, MAP, recovered_table
 
@@ -26,8 +26,8 @@ class Counties:
 
     @property
     def errors(self) -> dict[str, Any]:
-        """The models' argument that names the column of sampling errors."""
-        return {name: name for name in PRECISION_HEADERS if name in self.table}
+        """The models' arguments that name the columns of sampling errors."""
+        return error_arguments(self.table)
 
     @property
     def names(self) -> pd.Series:

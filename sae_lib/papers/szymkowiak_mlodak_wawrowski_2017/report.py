@@ -11,7 +11,7 @@ from sae_lib.benchmarking import aggregate, benchmark
 from sae_lib.diagnostics import Diagnostics
 from sae_lib.errors import DataWarning, InputError
 from sae_lib.geography.labels import listing
-from sae_lib.io.names import PRECISION_HEADERS
+from sae_lib.io.names import error_arguments
 from sae_lib.models.classes import FayHerriot, SpatialFayHerriot
 from sae_lib.models.results import Results
 from sae_lib.papers.szymkowiak_mlodak_wawrowski_2017.inputs import Survey
@@ -29,7 +29,7 @@ _RATES = ["direct", "direct_se", "estimate", "se", "lower", "upper"]
 def fit_models(survey: Survey, transformation: str = "") -> dict[str, Results]:
     """The paper's model by its Bayes method, and the spatial variant if areas have neighbours."""
     table = survey.table
-    options: dict[str, Any] = {name: name for name in PRECISION_HEADERS if name in table}
+    options = error_arguments(table)
     options |= {"transformation": transformation, "per_cent": survey.per_cent}
     if transformation == "arcsine" and "sample_size" in table:
         options["sample_size"] = "sample_size"
