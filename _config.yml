@@ -1,5 +1,5 @@
 title: Small Area Estimation
-author: The sae-book contributors
+author: the sae-book contributors
 copyright: "2026"
 only_build_toc_files: true
 exclude_patterns: [.venv, _build, .git, .pytest_cache, "**.ipynb_checkpoints"]
@@ -43,6 +43,7 @@ sphinx:
     autodoc_typehints: none
     napoleon_google_docstring: false
     napoleon_use_ivar: true
+    napoleon_use_param: false  # keeps parameters that share a description on one line
     napoleon_use_rtype: false
     html_static_path: [book/_static]
     html_css_files: [book.css, outputs.css]
