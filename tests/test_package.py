@@ -11,7 +11,8 @@ PACKAGE = Path(sae.__file__).parent
 MAY_IMPORT = {
     "engine": {"errors"},
     "geography": {"errors", "datasets"},
-    "io": {"errors", "formula_columns", "datasets", "geography"},
+    "direct": {"errors", "geography"},
+    "io": {"errors", "formula_columns", "datasets", "geography", "direct"},
     "models": {"errors", "formula_columns", "engine", "geography"},
 }
 
