@@ -82,6 +82,8 @@ def read_source(
     table = table.assign(area=as_text(table["area"]))
     if "year" in table:
         table = table.assign(year=_years(table, where))
+    if "variance_assumed" in table:
+        table = table.assign(variance_assumed=_marks(table["variance_assumed"]))
     _check_precision(table, where)
     return where, _one_row_each(table, written[table.index], where)
 
@@ -158,6 +160,12 @@ def _years(table: pd.DataFrame, where: str) -> pd.Series:
             "Write years as 2023."
         )
     return years.astype(int)
+
+
+def _marks(column: pd.Series) -> pd.Series:
+    """Read yes or no as 1 or 0. An empty cell stays empty, so that another file may fill it."""
+    marked = column.astype(str).str.lower().isin(["1", "1.0", "true", "yes"])
+    return marked.astype(int).where(column.notna())
 
 
 def _check_precision(table: pd.DataFrame, where: str) -> None:

@@ -51,8 +51,7 @@ def with_variances(
         function = VarianceFunction(formula, known.reset_index(drop=True), variance="variance")
         rows.loc[unknown, "variance"] = function.predict(rows[unknown])
     table = table.drop(columns=["se", "ree"], errors="ignore")
-    marks = table.get("variance_assumed", pd.Series("", table.index))
-    marked = marks.astype(str).str.lower().isin(["1", "1.0", "true", "yes"])
+    marked = table.get("variance_assumed", 0) == 1
     table = table.assign(variance=rows["variance"], variance_assumed=unknown | marked)
     return table, basis, bool(use_print)
 

@@ -87,3 +87,12 @@ def test_the_prior_is_flat_or_whole():
     for shape, rate in [(2, None), ("", 300), ("wide", 1), (0, 1)]:
         with pytest.raises(sae.InputError, match="prior"):
             inputs.read_prior(shape, rate)
+
+
+@pytest.mark.parametrize(("yes", "no"), [(1, 0), (True, False), ("YES", "no"), ("true", "")])
+def test_an_assumed_variance_is_marked_however_it_is_spelt(tmp_path, yes, no):
+    table = pd.read_csv(TEMPLATE).assign(variance_assumed=[yes] + [no] * 35)
+    table.to_csv(tmp_path / "mine.csv", index=False)
+    counties = inputs.load_counties(tmp_path / "mine.csv")
+    rows = sae.FayHerriot("income ~ x1", counties.table, **counties.errors).fit().estimates
+    assert rows.index[rows["variance_assumed"]].tolist() == [str(table["area"][0])]
