@@ -9,8 +9,8 @@ import pytest
 from sae_book.build import cells, checks, sources
 from sae_book.build.execute import execute
 from sae_book.chapters.scorecard import PAPERS
+from sae_book.released.paths import MOVED
 from sae_book.settings import SETTINGS
-from sae_lib.released_names import MOVED
 from tests.book.stand_ins import write_notebook
 
 NOTEBOOKS = sources.notebooks()

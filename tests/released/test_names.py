@@ -11,7 +11,7 @@ from pkgutil import resolve_name
 import pytest
 
 import sae_lib as sae
-from sae_lib.released_names import MOVED
+from sae_book.released.paths import MOVED
 
 
 def modules(release):

@@ -1,4 +1,4 @@
-"""Import the old paths that ``sae_lib.released_names`` lists.
+"""The import paths of release aa4214b, and where they lead now. A row covers all below it.
 
 What has been retired from ``sae_book.X`` is looked for in ``sae_book.released.X``.
 """
@@ -8,15 +8,62 @@ from importlib import import_module
 from importlib.machinery import ModuleSpec
 from importlib.util import find_spec
 from types import CodeType, ModuleType
+from typing import Any
 
-from sae_lib.released_names import MOVED, new_path, released_attribute
+MOVED = {
+    "benchmarking": "sae_lib.postfit.benchmarking",
+    "chapter": "sae_book.page",
+    "cli": "sae_book.cli",
+    "course": "sae_book.course",
+    "datasets": "sae_book.datasets",
+    "diagnostics": "sae_lib.postfit.diagnostics",
+    "geography.labels": "sae_lib.labels",
+    "geography.maps": "sae_book.io.maps",
+    "io": "sae_book.io",
+    "io.layout": "sae_book.io.headers",
+    "mcmc": "sae_book.mcmc",
+    "models.notes": "sae_lib.models.fits",
+    "papers": "sae_book.chapters",
+    "papers.jedrzejczak_kubacki_2016": "sae_book.chapters.income_rao_yu",
+    "papers.jedrzejczak_kubacki_2019": "sae_book.chapters.income_spatio_temporal",
+    "papers.kubacki_jedrzejczak_2016": "sae_book.chapters.silesia_counties",
+    "papers.pereira_coelho_2012": "sae_book.chapters.simulation",
+    "papers.szymkowiak_mlodak_wawrowski_2017": "sae_book.chapters.poverty_map",
+    "plots": "sae_book.plots",
+    "publication": "sae_lib.postfit.ranks",
+    "publishing": "sae_book.build",
+    "publishing.layout": "sae_book.build.reading",
+    "publishing.report": "sae_book.report.notebook",
+    "selection": "sae_lib.postfit.selection",
+    "spatial_regression": "sae_book.spatial_regression",
+}
+_FUNCTIONS = {"read_table": "io", "boundaries": "geography.maps", "neighbours": "geography.maps"}
+_FUNCTIONS |= dict.fromkeys(["sar_error", "sar_lag"], "spatial_regression")
 
 
-def spec_of(old: str) -> ModuleSpec | None:
-    """How to import an old path, if anything is left of it."""
-    if not _homes(old):
-        return None
-    return ModuleSpec(old, Loader(), is_package=not old.endswith("__main__"))  # type: ignore[arg-type]
+def new_path(old: str) -> str | None:
+    """Where the table sends a module."""
+    rows = [row for row in MOVED if f"{old}.".startswith(f"sae_lib.{row}.")]
+    row = max(rows, key=len, default=None)
+    return row and MOVED[row] + old.removeprefix(f"sae_lib.{row}")
+
+
+def attribute(package: str, name: str) -> Any:
+    """A function, or a moved module, that ``package`` used to hold."""
+    if name in _FUNCTIONS:
+        return getattr(import_module(f"sae_lib.{_FUNCTIONS[name]}"), name)
+    if Finder.find_spec(f"{package}.{name}"):
+        return import_module(f"{package}.{name}")
+    raise AttributeError(f"module {package!r} has no attribute {name!r}")
+
+
+class Finder:
+    @staticmethod
+    def find_spec(old: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        """How to import an old path, if anything is left of it."""
+        if not _homes(old):
+            return None
+        return ModuleSpec(old, Loader(), is_package=not old.endswith("__main__"))  # type: ignore[arg-type]
 
 
 def _homes(old: str) -> list[str]:
@@ -54,9 +101,13 @@ class Loader:
                     import_module(f"{old}.{key}")  # now, or importing it later would hide the name
                 if not (has_module and isinstance(value, ModuleType)):
                     setattr(module, key, value)
-        module.__getattr__ = lambda name: released_attribute(old, name)  # type: ignore[method-assign]
+        module.__getattr__ = lambda name: attribute(old, name)  # type: ignore[method-assign]
 
     def get_code(self, name: str) -> CodeType:
         """For ``python -m sae_lib.cli``."""
         source = f"import runpy; runpy.run_module({_homes(name)[0]!r}, run_name='__main__')"
         return compile(source, name, "exec")
+
+
+# First in line, or a moved package's own path would yield second copies of its modules.
+sys.meta_path.insert(0, Finder)
