@@ -47,3 +47,9 @@ class IslandWarning(SaeWarning):
 
 class DataWarning(SaeWarning):
     """Something was set aside or assumed while data were read."""
+
+
+def check_choice(name: str, value: object, allowed: tuple) -> None:
+    """Refuse anything but one of a few words."""
+    if value not in allowed:
+        raise InputError(f"{name} must be one of {', '.join(map(repr, allowed))}; not {value!r}.")

@@ -12,7 +12,7 @@ from sae_lib.direct.design import LONELY_PSU, Design
 from sae_lib.direct.statistics import Mean, PovertyRate, Total
 from sae_lib.direct.variance_function import VarianceFunction
 from sae_lib.direct.variances import METHODS, Options, Survey
-from sae_lib.errors import DataWarning, InputError
+from sae_lib.errors import DataWarning, InputError, check_choice
 from sae_lib.labels import listing
 
 _STATISTICS = {"mean": Mean, "total": Total, "poverty_rate": PovertyRate}
@@ -143,14 +143,10 @@ def _values_and_weights(
 
 
 def _check_choices(statistic: str, method: str, options: Options) -> None:
-    for name, choice, known in (
-        ("statistic", statistic, [*_STATISTICS]),
-        ("method", method, METHODS),
-        ("centre", options.centre, ["replicates", "estimate"]),
-        ("lonely_psu", options.lonely_psu, LONELY_PSU),
-    ):
-        if choice not in known:
-            raise InputError(f"{name} must be one of {listing(known)}, not {choice!r}.")
+    check_choice("statistic", statistic, (*_STATISTICS,))
+    check_choice("method", method, METHODS)
+    check_choice("centre", options.centre, ("replicates", "estimate"))
+    check_choice("lonely_psu", options.lonely_psu, LONELY_PSU)
     if options.lonely_psu in ("adjust", "average") and method != "taylor":
         raise InputError(f"lonely_psu={options.lonely_psu!r} needs method='taylor'.")
     if not 0 <= options.fay < 1:

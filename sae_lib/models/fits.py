@@ -27,6 +27,7 @@ class Fit(ABC):
     prediction: Prediction
     q: Array  # the covariance of β in the problem's basis
     free: Mask
+    posterior: Any = None
     converged = True
 
     @property
@@ -53,11 +54,7 @@ class Fit(ABC):
 
     def quantile(self, probability: float) -> Array | None:
         """Each cell's posterior quantile, flat, if the fit has a posterior."""
-        return None
-
-    def nodes(self) -> tuple[Array, Array]:
-        """The variance parameters over which the posterior is summed, and their probabilities."""
-        raise InputError('Only a fit with method="bayes" has a posterior.')
+        return self.posterior and self.posterior.quantile(probability)
 
     def draws(self, count: int, rng: np.random.Generator, mse: Array) -> Array:
         """Joint draws of the true values, (count, D, T): normal, with the BLUP's correlations."""
@@ -180,12 +177,6 @@ class BayesFit(Fit):
 
     def variance(self, target: Target) -> Array:
         return self.posterior.variance(target)
-
-    def quantile(self, probability: float) -> Array:
-        return self.posterior.quantile(probability)
-
-    def nodes(self) -> tuple[Array, Array]:
-        return self.posterior.nodes, self.posterior.weights
 
     def draws(self, count: int, rng: np.random.Generator, mse: Array) -> Array:
         return self.posterior.draws(count, rng)

@@ -24,7 +24,6 @@ def stand_in(problem: Problem, x: Array, family: Normal, mean: Array, variance: 
 class MixtureFit(BayesFit):
     """Independent area effects, normal or heavy-tailed, with every parameter integrated out."""
 
-    posterior: Any
     heavy_tailed = False  # said of the posterior of σ², which this prior keeps light
 
     def __init__(

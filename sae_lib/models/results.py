@@ -220,10 +220,10 @@ class Results:
 
         For each rho_space they are evenly spaced in log sigma2_area.
         """
-        nodes, probability = self.fit.nodes()
-        return pd.DataFrame(nodes, columns=self.problem.structure.names).assign(
-            probability=probability
-        )
+        if (posterior := self.fit.posterior) is None:
+            raise InputError('Only a fit with method="bayes" has a posterior.')
+        nodes = pd.DataFrame(posterior.nodes, columns=self.problem.structure.names)
+        return nodes.assign(probability=posterior.weights)
 
     def draws(self, count: int = 4000, seed: Any = None) -> pd.DataFrame:
         """Independent joint draws of the true values, one column for each row of ``estimates``.

@@ -15,7 +15,7 @@ from sae_lib.engine.gls import Gls
 from sae_lib.engine.left_out import area_specific_bounds
 from sae_lib.engine.likelihood import Likelihood
 from sae_lib.engine.terms import Target, cells
-from sae_lib.errors import ConvergenceWarning, InputError, MseWarning
+from sae_lib.errors import ConvergenceWarning, InputError, MseWarning, check_choice
 from sae_lib.models.fits import Fit
 from sae_lib.models.methods import METHODS, can_adjust
 
@@ -167,9 +167,3 @@ def check_count(name: str, value: Any) -> None:
     """Refuse anything but a positive whole number."""
     if not isinstance(value, Integral) or value < 1:
         raise InputError(f"{name} must be a positive whole number, not {value!r}.")
-
-
-def check_choice(name: str, value: Any, allowed: tuple) -> None:
-    """Refuse anything but one of a few words."""
-    if value not in allowed:
-        raise InputError(f"{name} must be one of {', '.join(map(repr, allowed))}; not {value!r}.")

@@ -7,11 +7,10 @@ import numpy as np
 import pandas as pd
 
 from sae_lib.engine.arrays import Array, batches
-from sae_lib.errors import DataWarning, InputError
+from sae_lib.errors import DataWarning, InputError, check_choice
 from sae_lib.labels import listing
 from sae_lib.models.lookup import by_row, finite, fitted, values_for
 from sae_lib.models.results import Results, relative_error
-from sae_lib.models.uncertainty import check_choice
 
 
 class _Regions:

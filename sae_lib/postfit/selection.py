@@ -11,12 +11,11 @@ from formulaic import Formula
 from formulaic.errors import FormulaicError
 
 from sae_lib.engine.arrays import Array, gram
-from sae_lib.errors import BoundaryWarning, DataWarning, InputError
+from sae_lib.errors import BoundaryWarning, DataWarning, InputError, check_choice
 from sae_lib.formula_columns import columns_in
 from sae_lib.labels import listing
 from sae_lib.models.base import AreaModel
 from sae_lib.models.results import Results
-from sae_lib.models.uncertainty import check_choice
 
 _ALL_FITTED = 150  # direct estimates; with more, the variances barely move when one term does
 _SHORTLIST = 3

@@ -188,7 +188,7 @@ def test_a_bad_cell_is_named(column, value):
     ("options", "message"),
     [
         ({"area": "county"}, "needs one column 'county'"),
-        ({"method": "fay"}, "one of taylor, brr"),
+        ({"method": "fay"}, "one of 'taylor', 'brr'"),
         ({"fay": 0.5}, "apply to method='brr'"),
         ({"method": "brr", "fay": 1}, "below 1"),
         ({"method": "brr", "psu": None}, "BRR needs two"),
