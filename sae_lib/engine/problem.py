@@ -37,8 +37,8 @@ class Problem:
 
         # An orthonormal basis of X makes the fit indifferent to the covariates' units.
         rows = covariates.reshape(-1, self.coefficients)
-        triangle = np.linalg.qr(rows if self.complete else covariates[self.observed], mode="r")
-        self.to_coefficients = lapack.dtrtri(triangle)[0]
+        packed = lapack.dgeqrf(rows if self.complete else covariates[self.observed])[0]
+        self.to_coefficients = lapack.dtrtrs(packed, np.eye(self.coefficients))[0]
         self.basis = (self.to_coefficients.T @ rows.T).reshape(-1, self.areas, self.periods)
 
         spatial = structure.weights.floats if structure.weights else 0

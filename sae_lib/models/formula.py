@@ -47,9 +47,8 @@ def read_formula(formula: str, layout: Layout) -> Regression:
     direct = layout.numbers(response)
     observed = ~np.isnan(direct)
     terms, covariates = _plain_sum(right, layout) or _evaluate(right, layout, observed)
-    for j in np.flatnonzero(~np.isfinite(covariates).all(axis=0)):
-        bad = ~np.isfinite(covariates[:, j])
-        layout.refuse(bad, f"Term {terms[j]!r} is not a finite number", "Check its inputs.")
+    for term, bad in zip(terms, ~np.isfinite(covariates.T), strict=True):
+        layout.refuse(bad, f"Term {term!r} is not a finite number", "Check its inputs.")
     if not len(terms):
         raise InputError('The formula has no terms. "y ~ 1" fits a common mean.')
     if observed.sum() <= len(terms):
@@ -58,7 +57,7 @@ def read_formula(formula: str, layout: Layout) -> Regression:
             f"{observed.sum()} direct estimates; it needs at least {len(terms) + 1}. Add areas or "
             "drop terms. A column of numbers stored as text counts one term for each value."
         )
-    _refuse_dependent(covariates[observed], terms)
+    _refuse_dependent(covariates.T.compress(observed, axis=1).T, terms)
     return Regression(response, direct, covariates, terms)
 
 
@@ -97,14 +96,14 @@ def _evaluate(right: str, layout: Layout, observed: Mask) -> tuple[list[str], Ar
 
 def _covariate(name: str, layout: Layout) -> Any:
     column = layout.column(name)
-    layout.refuse(pd.isna(column.array), f"Covariate {name!r} is missing", _FILL)
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        return column.cat.remove_unused_categories().array
+    values = np.asarray(column.values)
+    layout.refuse(pd.isna(values), f"Covariate {name!r} is missing", _FILL)
     if column.dtype.kind in "iuf":
-        values = column.to_numpy()
         if (marked := is_sentinel(values)).any():
             raise InputError(f"{layout.name_sentinels(name, values, marked)} {_FILL}")
         return values
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        return column.cat.remove_unused_categories().array
     return column.infer_objects().array
 
 
@@ -122,7 +121,7 @@ def _refuse_dependent(covariates: Array, terms: list[str]) -> None:
     products = covariates.T @ covariates
     lengths = np.sqrt(products.diagonal())
     root, failed = lapack.dpotrf(products)
-    if not failed and np.prod(root.diagonal() / lengths) > 1e-6:
+    if not failed and (root.diagonal() / lengths).prod() > 1e-6:
         return  # plainly independent: this bounds the smallest singular value
     triangle = np.linalg.qr(covariates / np.where(lengths > 0, lengths, 1), mode="r")
     _, values, directions = np.linalg.svd(triangle)

@@ -1,6 +1,7 @@
 """Where each row of the user's table lies on the engine's grid of areas by periods."""
 
 import warnings
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from sae_lib.models.sentinels import is_sentinel
 from sae_lib.periods import ordinals
 
 _LONGEST_SPAN = 1000
+_COPIES_ON_WRITE = not pd.__version__.startswith("2.")
 
 
 class Layout:
@@ -24,20 +26,20 @@ class Layout:
     def __init__(self, table: pd.DataFrame, area: str, time: str | None, latent: int = 0) -> None:
         if not isinstance(table, pd.DataFrame) or table.empty:
             raise InputError("The table must be a DataFrame with rows; read_table reads a file.")
-        self.table = table.copy()
-        labels = self._labels(area)
-        self.area_of, areas = labels.factorize(sort=True)
-        self.areas = areas.rename(area)
-        self.index: pd.Index = labels
+        self.table = table.copy(deep=not _COPIES_ON_WRITE)
+        self.index = self._ids = pd.Index(self.column(area), name=area)
+        self.area_of = _ranks(self._ids)
         self.period_of, self.periods, self.calendar = np.zeros(len(table), int), None, None
         if time is not None:
-            times = self._labels(time)
-            self.index = pd.MultiIndex.from_arrays([labels, times])
+            times = pd.Index(self.column(time), name=time)
+            times = _one_of_each(times, time_of := _ranks(times))
+            levels, codes = [self.areas, times], [self.area_of, time_of]
+            self.index = pd.MultiIndex(levels, codes, names=[area, time], verify_integrity=False)
             self.calendar, first, self.period_of = np.unique(
-                _ordinals(times), return_index=True, return_inverse=True
+                _ordinals(times)[time_of], return_index=True, return_inverse=True
             )
-            self.periods = times[first]
-        self.shape = (len(areas) + latent, 1 if self.periods is None else len(self.periods))
+            self.periods = times[time_of[first]]
+        self.shape = (int(self.area_of.max()) + 1 + latent, int(self.period_of.max()) + 1)
         require_memory(
             40.0 * self.shape[0] * self.shape[1] ** 2,
             f"A panel of {self.shape[0]:,} areas and {self.shape[1]:,} periods",
@@ -48,6 +50,10 @@ class Layout:
         if repeated.any():
             remedy = "Keep one row for each." if time else "Keep one year, or use a time model."
             raise InputError(f"The table has more than one row for {self.name(repeated)}. {remedy}")
+
+    @cached_property
+    def areas(self) -> pd.Index:
+        return _one_of_each(self._ids, self.area_of)
 
     def column(self, name: str) -> pd.Series:
         """A column, or a level of the index."""
@@ -68,7 +74,7 @@ class Layout:
     def numbers(self, name: str, keep_sentinels: bool = False) -> Array:
         """A column of numbers, with NaN for the missing ones."""
         column = self.column(name)
-        if not pd.api.types.is_numeric_dtype(column):
+        if column.dtype.kind not in "biuf":
             converted = pd.to_numeric(column, errors="coerce")
             if (text := (converted.isna() & column.notna()).to_numpy()).any():
                 raise InputError(
@@ -96,7 +102,7 @@ class Layout:
 
     def refuse(self, rows: Mask, fault: str, remedy: str) -> None:
         """Raise an error that names the rows, if there are any."""
-        if rows.any():
+        if np.count_nonzero(rows):
             raise InputError(f"{fault} for {self.name(rows)}. {remedy}")
 
     def to_grid(self, values: np.ndarray) -> Any:
@@ -120,12 +126,21 @@ class Layout:
             raise InputError(f"The table has no period {label}. It has: {listing(known)}.")
         return known.index(str(label))
 
-    def _labels(self, name: str) -> pd.Index:
-        labels = pd.Index(self.column(name), name=name)
-        if labels.hasnans:
-            rows = listing([str(row + 1) for row in np.flatnonzero(labels.isna())])
-            raise InputError(f"Column {name!r} is empty in rows {rows}. Fill or drop them.")
-        return labels
+
+def _ranks(labels: pd.Index) -> np.ndarray:
+    """Each label's place among the distinct ones, sorted."""
+    codes, distinct = labels.array.factorize()
+    if codes.min() < 0:
+        rows = listing((np.flatnonzero(codes < 0) + 1).tolist())
+        raise InputError(f"Column {labels.name!r} is empty in rows {rows}. Fill or drop them.")
+    try:
+        return distinct.argsort().argsort()[codes]
+    except TypeError:  # numbers beside text, which only pandas' slower way can sort
+        return labels.factorize(sort=True)[0]
+
+
+def _one_of_each(labels: pd.Index, ranks: np.ndarray) -> pd.Index:
+    return labels[np.unique(ranks, return_index=True)[1]]
 
 
 def _ordinals(times: pd.Index) -> np.ndarray:

@@ -261,3 +261,32 @@ def test_sampling_correlations_by_lag_equal_the_table_of_covariances():
     assert_frame_equal(by_lag.fit().estimates, case.model(sae.RaoYu).fit().estimates, atol=1e-4)
     with pytest.raises(sae.InputError, match="not positive definite"):
         sae.RaoYu(case.formula, case.table, variance="psi", sampling_correlation=0.9)
+
+
+@pytest.mark.parametrize(
+    ("ids", "ordered"),
+    [
+        (["b", "a", "d", "c", "e", "f"], [*"abcdef"]),
+        ([10, 9, 2, 30, 1, 4], [1, 2, 4, 9, 10, 30]),
+        (["b", 3, "a", 1, 2, "c"], [1, 2, 3, "a", "b", "c"]),
+        (pd.Categorical([*"bacdef"], categories=[*"zfedcba"]), [*"fedcba"]),
+    ],
+    ids=["text", "numbers", "both", "categories"],
+)
+def test_ids_of_every_kind_are_sorted_and_label_their_own_rows(ids, ordered):
+    table = draw("Rao-Yu", 6, 3, np.random.default_rng(0)).table
+    table = table.assign(area=pd.Series(ids).repeat(3).array).sample(frac=1, random_state=0)
+    result = sae.RaoYu("y ~ x1", table, variance="psi").fit("amrl_yl", fixed={"rho_time": 0.5})
+    assert result.layout.areas.tolist() == ordered
+    expected = table.set_index(["area", "year"])["y"]
+    assert result.estimates.index.tolist() == expected.index.tolist()
+    for key, value in expected.items():
+        assert result.estimates.loc[key, "direct"] == value
+
+
+def test_a_model_keeps_its_table_when_the_callers_changes():
+    table = draw("Fay-Herriot", 30, 1, np.random.default_rng(0)).table
+    model = sae.FayHerriot("y ~ x1", table, variance="psi")
+    before = model.with_terms("x2").fit().estimates
+    table.loc[:, ["area", "y", "x2"]] = 0
+    pd.testing.assert_frame_equal(model.with_terms("x2").fit().estimates, before)
