@@ -62,10 +62,12 @@ class Dense:
         r = self.y[self.seen] - self.x[self.seen] @ beta
         return self.x @ beta + self.g(theta)[:, self.seen] @ inverse @ r
 
+    def projection(self, theta):
+        _, inverse, q, _ = self._gls(theta)
+        return inverse - inverse @ self.x[self.seen] @ q @ self.x[self.seen].T @ inverse
+
     def information(self, theta, restricted):
-        _, p, q, _ = self._gls(theta)
-        if restricted:
-            p = p - p @ self.x[self.seen] @ q @ self.x[self.seen].T @ p
+        p = self.projection(theta) if restricted else self._gls(theta)[1]
         slopes = [s[np.ix_(self.seen, self.seen)] for s in _slopes(self.g, theta)]
         return np.array([[np.trace(p @ a @ p @ b) / 2 for a in slopes] for b in slopes])
 

@@ -44,15 +44,21 @@ class Covariance:
             solved -= self.w[:, None] * effects[..., None]
         return solved
 
-    def effects(self, x: Array) -> tuple[Array, Array]:
+    def _smooth(self, x: Array, source: Array | None) -> Array:
+        """B⁻¹Z′x. Given the source of x = V⁻¹·source, it keeps its digits as ρ nears 1."""
+        if source is None:
+            return self.prior.solve(total(x))
+        return self.posterior.solve(dot(source, self.w[:, None]))
+
+    def effects(self, x: Array, source: Array | None = None) -> tuple[Array, Array]:
         """Gx, in its area and time parts."""
         time = times(x, self.time_block[:, None])
         if not self.weights:
             return times(x, self.area_block[:, None]), time
-        area = self.sigma2 * self.prior.solve(total(x))
+        area = self.sigma2 * self._smooth(x, source)
         return np.broadcast_to(area[..., None], time.shape), time
 
-    def slopes(self, x: Array) -> Array:
+    def slopes(self, x: Array, source: Array | None = None) -> Array:
         """G_k x for every parameter k, (R, k, m, D, T)."""
         out = np.empty((*self.theta.shape, *x.shape[1:]))
         first = 2 if self.weights else 0
@@ -60,7 +66,7 @@ class Covariance:
         product = times(rows, self.block_slopes[:, first:])
         out[:, first:] = product.reshape(out[:, first:].shape)
         if self.weights:
-            by_variance = self.prior.solve(total(x))
+            by_variance = self._smooth(x, source)
             out[:, 0] = by_variance[..., None]
             out[:, 1] = self.rho_slope(by_variance)[0][..., None]
         return out

@@ -8,7 +8,7 @@ import numpy as np
 from sae_lib.engine.arrays import Array, combine, gram, invert
 from sae_lib.engine.covariance import Covariance
 from sae_lib.engine.problem import Problem
-from sae_lib.engine.spillover import MOST_EXACT, PROBES, ProbedSpillover, Spillover
+from sae_lib.engine.spillover import MOST_EXACT, ProbedSpillover, Spillover
 
 
 class Prediction(NamedTuple):
@@ -35,7 +35,7 @@ class Gls(Covariance):
     @cached_property
     def spillover(self) -> Spillover:
         if self.weights and self.weights.size > MOST_EXACT:
-            return ProbedSpillover(self, self.weights.probes(PROBES))
+            return ProbedSpillover(self, self.weights.probes)
         return Spillover(self, np.eye(self.problem.areas))
 
     def project(self, x: Array) -> tuple[Array, Array]:
@@ -48,8 +48,8 @@ class Gls(Covariance):
         # Taking the OLS fit out first changes nothing, and saves digits when y is far from zero.
         start, residuals = self.problem.least_squares(y)
         change, projected = self.project(residuals)
-        beta = start + change
-        return Prediction(beta, combine(beta, self.problem.basis), *self.effects(projected))
+        effects = self.effects(projected, residuals - combine(change, self.problem.basis))
+        return Prediction(start + change, combine(start + change, self.problem.basis), *effects)
 
     def log_likelihood(self, residuals: Array, projected: Array, restricted: bool) -> Array:
         """The log-likelihood, given r = y less any fit on X, and Pr, each (R, 1, D, T)."""

@@ -29,5 +29,5 @@ def information(gls: Gls, restricted: bool) -> Array:
 
 def regression_forms(gls: Gls) -> tuple[Array, Array]:
     """Q F′G_k F, (R, k, p, p), and G_k F: what estimating β takes from the information."""
-    slopes = gls.slopes(gls.f)
+    slopes = gls.slopes(gls.f, gls.problem.basis)
     return gls.q[:, None] @ gram(gls.f[:, None], slopes), slopes

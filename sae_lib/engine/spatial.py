@@ -4,6 +4,7 @@ Numbered along the map, areas are linked only to those with nearby numbers, so B
 tridiagonal. A small map is a single block.
 """
 
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -13,10 +14,10 @@ from scipy.sparse.linalg import eigs
 
 from sae_lib.engine.arrays import Array, batches, flat, invert, require_memory
 
-_ONE_BLOCK = 80
+ONE_BLOCK = 80
 _SMALLEST_BLOCK = 32
 _SPARSE_BLOCK = 150
-_FAR = 10  # borders
+_PROBES, _FAR = 256, 10  # rows, and borders
 
 
 class Weights:
@@ -25,20 +26,17 @@ class Weights:
     def __init__(self, matrix: sparse.csr_array) -> None:
         self.size = size = matrix.shape[0]
         self._require(6 * min(size**2, (np.diff(matrix.indptr).astype(float) ** 2).sum()))  # W′W
-        self.matrix = matrix.toarray() if size <= _ONE_BLOCK else matrix
+        self.matrix = matrix.toarray() if size <= ONE_BLOCK else matrix
         self.radius = _spectral_radius(self.matrix)
         self.linear = -(self.matrix + self.matrix.T)
         self.quadratic = self.matrix.T @ self.matrix
         self.order = self.restore = np.arange(size)
         self.spans = [slice(0, size)]
-        self._probes: dict[int, Array] = {}
-        if size > _ONE_BLOCK:
+        if size > ONE_BLOCK:
             self._number_along_the_map()
         self.floats = sum((span.stop - span.start) ** 2 for span in self.spans)
         self._require(16 * self.floats)
-        ordered = [self.linear, self.quadratic]
-        if size > _ONE_BLOCK:
-            ordered = [part[self.order][:, self.order] for part in ordered]
+        ordered = [part[self.order][:, self.order] for part in (self.linear, self.quadratic)]
         self.diagonal = [_dense(ordered, span, span) for span in self.spans]
         self.upper = [_dense(ordered, *pair) for pair in pairwise(self.spans)]
 
@@ -60,22 +58,21 @@ class Weights:
             edges.append(min(self.size, max(reach[edges[-1] - 1], edges[-1] + _SMALLEST_BLOCK)))
         self.spans = [slice(*pair) for pair in pairwise(edges)]
 
-    def probes(self, count: int) -> Array:
-        """Deal the areas, with random signs, into ``count`` rows, each as scattered as can be."""
-        if count not in self._probes:
-            ends, shape = self.linear.nonzero(), (count, self.size)
-            links = sparse.csr_matrix((np.ones(len(ends[0])), ends), self.linear.shape)  # int32
-            signs = np.random.default_rng(0).choice([-1.0, 1.0], self.size)
-            rows, nearest, used = np.zeros(shape), np.full(shape, _FAR + 1.0), np.zeros(count)
-            for part in batches(self.size, self.size):
-                areas = self.order[part]
-                distances = dijkstra(links, indices=areas, unweighted=True, limit=_FAR)
-                for area, distance in zip(areas, distances, strict=True):
-                    row = (nearest[:, area] - used / self.size).argmax()
-                    np.minimum(nearest[row], distance, out=nearest[row])
-                    rows[row, area], used[row] = signs[area], used[row] + 1
-            self._probes[count] = rows
-        return self._probes[count]
+    @cached_property
+    def probes(self) -> Array:
+        """The areas dealt, with random signs, into rows that are each as scattered as can be."""
+        ends, shape = self.linear.nonzero(), (_PROBES, self.size)
+        links = sparse.csr_matrix((np.ones(len(ends[0])), ends), self.linear.shape)  # int32
+        signs = np.random.default_rng(0).choice([-1.0, 1.0], self.size)
+        rows, nearest, used = np.zeros(shape), np.full(shape, _FAR + 1.0), np.zeros(_PROBES)
+        for part in batches(self.size, self.size):
+            areas = self.order[part]
+            distances = dijkstra(links, indices=areas, unweighted=True, limit=_FAR)
+            for area, distance in zip(areas, distances, strict=True):
+                row = (nearest[:, area] - used / self.size).argmax()
+                np.minimum(nearest[row], distance, out=nearest[row])
+                rows[row, area], used[row] = signs[area], used[row] + 1
+        return rows
 
     def derivatives(self, x: Array, rho: Array) -> tuple[Array, Array]:
         """dB/dρ times x, and ½ d²B/dρ² times x, for x (R, m, D)."""

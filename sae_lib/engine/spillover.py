@@ -6,7 +6,6 @@ from sae_lib.engine.arrays import Array, blockwise, dot, require_memory, times
 from sae_lib.engine.covariance import Covariance
 
 MOST_EXACT = 2500  # areas; on a larger map, D×D matrices give way to probes
-PROBES = 256
 
 
 class Spillover:

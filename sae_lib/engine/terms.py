@@ -41,7 +41,7 @@ class Target(ABC):
 
     def g2(self, gls: Gls) -> Array:
         """What estimating β adds."""
-        area, time = gls.effects(gls.f)
+        area, time = gls.effects(gls.f, gls.problem.basis)
         unexplained = self.of(gls.problem.basis - area - time)
         return (unexplained * (gls.q @ unexplained)).sum(axis=1)
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import sae_lib as sae
-from performance.reliability import shortfall
-from performance.samples import Sample
+from performance.reliability import dense_twin, shortfall
+from performance.samples import Sample, awkward
 from tests.cases import Case
 
 
@@ -65,3 +65,19 @@ def test_adjusted_spatial_fits_converge_where_the_variance_is_faint(method):
     runs = result.simulate(100, seed=1)
     assert runs.converged.all()
     assert (runs.variance_components["sigma2_area"] > 0).all()
+
+
+@pytest.mark.parametrize("seed", [218, 410, 550, 724])
+def test_estimates_keep_their_digits_when_rho_is_at_its_limit(seed):
+    """With a diagonal Ψ, the EBLUP is y − ΨPy and g1 + g2 is diag(Ψ − ΨPΨ), which cancel little."""
+    sample = awkward("Spatial", seed)
+    with warnings.catch_warnings(action="ignore", category=sae.SaeWarning):
+        result = sample.model("Spatial").fit()
+    assert result.variance_components["rho_space"] == 0.999
+    dense = dense_twin(sample, "Spatial")
+    y, psi = dense.y[dense.seen], dense.psi.diagonal()[dense.seen]
+    p = dense.projection(result.variance_components.to_numpy())
+    table = result.estimates[dense.seen]
+    assert (abs(table["estimate"] - (y - psi * (p @ y))) < 1e-5 * table["se"]).all()
+    known = result.mse_terms[["g1", "g2"]].sum(axis=1)[dense.seen]
+    np.testing.assert_allclose(known, psi - psi**2 * p.diagonal(), rtol=1e-5)
