@@ -4,15 +4,16 @@ from collections.abc import Mapping
 from typing import Literal
 
 import numpy as np
-from scipy.linalg import lapack
 
 from sae_lib.engine.arrays import Array, Mask, batches, combine, dot, flat, gram, pseudo_inverse
 from sae_lib.engine.estimator import Estimator
 from sae_lib.engine.gls import Gls
 from sae_lib.engine.information import information, regression_forms
+from sae_lib.engine.newton import Newton
 from sae_lib.engine.optimise import Objective, climb
 from sae_lib.engine.problem import Problem
-from sae_lib.engine.search import first_guess, highest_peak
+from sae_lib.engine.search import doubts, first_guess, highest_peak
+from sae_lib.engine.spatial import ONE_BLOCK
 
 Adjustment = Literal["li_lahiri", "yoshimori_lahiri"]
 
@@ -20,11 +21,7 @@ _REPLICATE_TOLERANCE = 1e-4  # a hundredth of a standard error, before the last 
 
 
 class Likelihood(Estimator):
-    """Maximise the likelihood, restricted or not, times an optional adjustment.
-
-    ``restricted_information`` chooses the information behind the MSE; it follows ``restricted``
-    by default.
-    """
+    """Maximise the likelihood, restricted or not, times an optional adjustment."""
 
     def __init__(
         self,
@@ -32,14 +29,11 @@ class Likelihood(Estimator):
         fixed: Mapping[str, float] | None = None,
         restricted: bool = True,
         adjustment: Adjustment | None = None,
-        restricted_information: bool | None = None,
     ) -> None:
         super().__init__(problem, fixed)
         self.restricted, self.adjustment = restricted, adjustment
-        self.restricted_information = (
-            restricted if restricted_information is None else restricted_information
-        )
 
+    @np.errstate(all="ignore")  # a wild trial point gives NaN, and the search rejects it
     def estimate(self, y: Array, near: Array | None = None) -> tuple[Array, Mask]:
         problem, structure = self.problem, self.problem.structure
         residuals = problem.least_squares(y)[1]
@@ -47,22 +41,27 @@ class Likelihood(Estimator):
         def objective_for(replicates: np.ndarray) -> Objective:
             return lambda theta, rows: self._in_batches(theta, residuals, replicates[rows])
 
-        with np.errstate(all="ignore"):  # a wild trial point gives NaN, and the search rejects it
-            if near is None:
-                scale = flat(residuals**2).sum(axis=1) / (problem.count - problem.coefficients)
-                start, signal = first_guess(self, scale)
-                if start.shape == (1, 1) and self.free[0] and not self.adjustment:
-                    start[0, 0] = self._approach(start[0, 0], residuals[0])
-                peak = highest_peak(objective_for, self, start, signal)
-            else:
-                start = np.broadcast_to(near, (len(y), len(self.free)))
-                objective = objective_for(np.arange(len(y)))
-                peak = climb(objective, start, structure, self.free, _REPLICATE_TOLERANCE)
+        if near is None:
+            start, signal = first_guess(self, residuals)
+            small = not structure.weights or problem.areas <= ONE_BLOCK
+            simple = len(y) == 1 and small and not structure.time_effects
+            if simple and self.free.all() and not self.adjustment:
+                peak = Newton(problem, residuals, self.restricted).climb(start[0])
+                if not doubts(peak, self)[0].any():
+                    return peak.theta, peak.converged
+                start = peak.theta
+            peak = highest_peak(objective_for, self, start, signal)
+        else:
+            start = np.broadcast_to(near, (len(y), len(self.free)))
+            objective = objective_for(np.arange(len(y)))
+            peak = climb(objective, start, structure, self.free, _REPLICATE_TOLERANCE)
         meaningless = structure.unidentified(peak.theta) & self.free
         return np.where(meaningless, 0.0, peak.theta), peak.converged
 
     def spread_and_bias(self, gls: Gls) -> tuple[Array, Array]:
-        spread = pseudo_inverse(information(gls, self.restricted_information), self.free)
+        # The information in g3 follows R's sae for one period, and sae2 for panels.
+        restricted = self.restricted if self.problem.structure.time_effects else bool(gls.weights)
+        spread = pseudo_inverse(information(gls, restricted), self.free)
         expected_score = np.zeros(gls.theta.shape)
         if not self.restricted:
             expected_score -= 0.5 * np.einsum("rkii->rk", regression_forms(gls)[0])
@@ -90,26 +89,6 @@ class Likelihood(Estimator):
             value, gradient, diagonal = value + log_factor, gradient + slope, diagonal + bend
         flat(curvature)[:, :: theta.shape[1] + 1] += diagonal
         return value, gradient, curvature
-
-    def _approach(self, variance: float, residuals: Array) -> float:
-        """Newton steps for the plain model, whose V is diagonal. The climb then only checks."""
-        problem = self.problem
-        x, r, psi = flat(problem.basis), residuals.ravel(), problem.variances
-        if not problem.complete:
-            x, r = problem.basis[:, problem.observed], residuals[problem.observed]
-        for _ in range(8):
-            w = 1 / (psi + variance)
-            f = x * w
-            qf = lapack.dposv(f @ x.T, f)[1]
-            projected = w * r - (f @ r) @ qf
-            score = projected @ projected - w.sum() + self.restricted * np.vdot(qf, f)
-            step = score / (projected**2 @ w - (f @ projected) @ (qf @ projected))
-            if not abs(step) < variance:
-                break
-            variance += step
-            if step * score < 1e-11:
-                break
-        return variance
 
     def _in_batches(
         self, theta: Array, residuals: Array, rows: np.ndarray

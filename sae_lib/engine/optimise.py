@@ -10,7 +10,7 @@ from sae_lib.engine.structure import Structure
 
 # Given parameters and the rows they belong to: the value, the gradient and a positive curvature.
 Objective = Callable[[Array, np.ndarray], tuple[Array, Array, Array]]
-# Given the rows, their parameters and values, and what their next steps promise.
+# Given the rows, where their next steps lead, their values, and what those steps promise.
 Futile = Callable[[np.ndarray, Array, Array, Array], Mask]
 
 _MOST_STEPS = 300
@@ -53,11 +53,11 @@ def climb(
     for steps in range(_MOST_STEPS + 1):
         step = _newton_step(theta, gradient, curvature, structure, free)
         promise = dot(step, gradient)
-        trial = _move(theta, step, damping, structure)
+        trial = _move(theta, step, damping, fresh, structure)
         arrived = promise < tolerance
         stop = arrived | ~(damping > 1e-7) | (steps == _MOST_STEPS)
         if futile:
-            stop |= futile(rows, theta, value, promise)
+            stop |= futile(rows, trial, value, promise)
         if stop.any():
             done = rows[stop]
             peak.theta[done] = np.where(arrived[:, None], trial, theta)[stop]
@@ -103,11 +103,12 @@ def _newton_step(
         moving = moving & ~blocked
 
 
-def _move(theta: Array, step: Array, damping: Array, structure: Structure) -> Array:
-    """Follow the step no further than the first bound; a correlation nears its bound gradually."""
+def _move(theta: Array, step: Array, damping: Array, fresh: Array, structure: Structure) -> Array:
+    """Follow the step no further than the first bound, and near a distant bound gradually."""
     bound = np.where(step > 0, structure.upper, structure.lower)
     room = abs(bound - theta)
-    allowed = np.where(structure.is_variance | (room < 0.003), room, 0.8 * room)
+    near_zero = theta**2 * fresh.diagonal(axis1=1, axis2=2) <= 4  # within two standard errors
+    allowed = np.where(np.where(structure.is_variance, near_zero, room < 0.003), room, 0.8 * room)
     if (abs(step) < 0.5 * allowed).all():
         return theta + damping[:, None] * step
     reach = np.divide(allowed, abs(step), out=np.ones(step.shape), where=abs(step) > allowed)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sae_lib.engine.arrays import Array, Mask, dot, pseudo_inverse
+from sae_lib.engine.arrays import Array, Mask, dot, flat, pseudo_inverse
 from sae_lib.engine.estimator import Estimator
 from sae_lib.engine.optimise import Futile, Objective, Peak, climb
 from sae_lib.engine.structure import Structure
@@ -17,9 +17,10 @@ _HOPELESS = 100  # times what its next step promises
 _MANY_AREAS = 150  # beyond it a climb is dear, and only the most promising starts get one
 
 
-def first_guess(estimator: Estimator, scale: Array) -> tuple[Array, Array]:
-    """Starting parameters, and the effects' variance, from the OLS residual variances."""
+def first_guess(estimator: Estimator, residuals: Array) -> tuple[Array, Array]:
+    """Starting parameters, and the effects' variance, from the OLS residuals."""
     structure, psi = estimator.problem.structure, estimator.problem.variances
+    scale = dot(flat(residuals), flat(residuals)) / (len(psi) - estimator.problem.coefficients)
     signal = np.maximum(scale - psi.mean(), 0.1 * scale + 1e-3 * psi.min())
     share = signal[:, None] / structure.is_variance.sum()
     start = np.where(structure.is_variance, 0.8 * share, 0.4 * np.minimum(structure.upper, 1))
@@ -43,7 +44,7 @@ def highest_peak(
         stacked = starts.reshape(len(owners), -1)
         return climb(objective_for(owners), stacked, structure, free, tolerance, futile)
 
-    vague, settled = _doubts(peak, estimator)
+    vague, settled = doubts(peak, estimator)
     rows = everyone[vague.any(axis=1)]
     for _ in range(3):
         if not len(rows):
@@ -64,11 +65,11 @@ def highest_peak(
         keep = polished.value >= peak.value[rows] - 1e-7
         for kept, found in zip(peak, polished, strict=True):
             kept[rows[keep]] = found[keep]
-        vague[:], settled = True, _doubts(peak, estimator)[1]
+        vague[:], settled = True, doubts(peak, estimator)[1]
     return peak
 
 
-def _doubts(peak: Peak, estimator: Estimator) -> tuple[Mask, Mask]:
+def doubts(peak: Peak, estimator: Estimator) -> tuple[Mask, Mask]:
     """The parameters, (R, k), in which a second peak is plausible, and the sure first peaks, (R,).
 
     Those are the loose ones; or all, on a boundary or with few or very unequal areas.
@@ -88,7 +89,7 @@ def _doubts(peak: Peak, estimator: Estimator) -> tuple[Mask, Mask]:
 
 
 def _no_higher(top: Array, height: Array, settled: Mask, structure: Structure) -> Futile:
-    """A climb is futile once it is close to the known peak, or is levelling off far below it."""
+    """A climb is futile once it steps close to the known peak, or is levelling off far below it."""
     close = np.where(structure.is_variance, 0.15 * top, 0.15 * (structure.upper - abs(top)))
 
     def futile(rows: np.ndarray, theta: Array, value: Array, promise: Array) -> Mask:

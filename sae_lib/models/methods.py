@@ -34,9 +34,7 @@ def choose_estimator(method: str, problem: Problem, fixed: Mapping[str, float]) 
                 f"With so few areas the likelihood of method={method!r} has no maximum: it needs "
                 f'three more sampled areas than coefficients. Use "{method}_yl" or "reml".'
             )
-        # The information in g3 follows R's sae for one period, and sae2 for panels.
-        information = restricted if structure.time_effects else bool(structure.weights)
-        return Likelihood(problem, fixed, restricted, adjustment, information)
+        return Likelihood(problem, fixed, restricted, adjustment)
     if method != "henderson" and len(structure.names) > 1:
         raise InputError(
             f'method={method!r} is for FayHerriot alone. Use "henderson", "reml" or "ml".'

@@ -76,6 +76,7 @@ def test_bootstraps_are_near_the_analytic_mse(mse):
 
 def test_unconverged_fits_are_reported_and_kept(monkeypatch):
     monkeypatch.setattr(optimise, "_MOST_STEPS", 0)
+    monkeypatch.setattr("sae_lib.engine.likelihood.ONE_BLOCK", 0)  # or the short cut would arrive
     with pytest.warns(sae.ConvergenceWarning) as caught:
         result = AREAS.model(sae.SpatialFayHerriot).fit(mse="bootstrap", replicates=30, seed=1)
     assert not result.converged
