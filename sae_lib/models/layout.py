@@ -28,18 +28,18 @@ class Layout:
             raise InputError("The table must be a DataFrame with rows; read_table reads a file.")
         self.table = table.copy(deep=not _COPIES_ON_WRITE)
         self.index = self._ids = pd.Index(self.column(area), name=area)
-        self.area_of = _ranks(self._ids)
+        self._firsts, self.area_of = _ranks(self._ids)
         self.period_of, self.periods, self.calendar = np.zeros(len(table), int), None, None
         if time is not None:
-            times = pd.Index(self.column(time), name=time)
-            times = _one_of_each(times, time_of := _ranks(times))
+            firsts, time_of = _ranks(times := pd.Index(self.column(time), name=time))
+            times = times[firsts]
             levels, codes = [self.areas, times], [self.area_of, time_of]
             self.index = pd.MultiIndex(levels, codes, names=[area, time], verify_integrity=False)
             self.calendar, first, self.period_of = np.unique(
                 _ordinals(times)[time_of], return_index=True, return_inverse=True
             )
             self.periods = times[time_of[first]]
-        self.shape = (int(self.area_of.max()) + 1 + latent, int(self.period_of.max()) + 1)
+        self.shape = (len(self._firsts) + latent, int(self.period_of.max()) + 1)
         require_memory(
             40.0 * self.shape[0] * self.shape[1] ** 2,
             f"A panel of {self.shape[0]:,} areas and {self.shape[1]:,} periods",
@@ -53,7 +53,7 @@ class Layout:
 
     @cached_property
     def areas(self) -> pd.Index:
-        return _one_of_each(self._ids, self.area_of)
+        return self._ids[self._firsts]
 
     def column(self, name: str) -> pd.Series:
         """A column, or a level of the index."""
@@ -127,20 +127,15 @@ class Layout:
         return known.index(str(label))
 
 
-def _ranks(labels: pd.Index) -> np.ndarray:
-    """Each label's place among the distinct ones, sorted."""
-    codes, distinct = labels.array.factorize()
-    if codes.min() < 0:
-        rows = listing((np.flatnonzero(codes < 0) + 1).tolist())
+def _ranks(labels: pd.Index) -> tuple[np.ndarray, np.ndarray]:
+    """The first row of each distinct label, in sorted order, and each row's place among them."""
+    if labels.hasnans:
+        rows = listing([str(row + 1) for row in np.flatnonzero(labels.isna())])
         raise InputError(f"Column {labels.name!r} is empty in rows {rows}. Fill or drop them.")
-    try:
-        return distinct.argsort().argsort()[codes]
-    except TypeError:  # numbers beside text, which only pandas' slower way can sort
-        return labels.factorize(sort=True)[0]
-
-
-def _one_of_each(labels: pd.Index, ranks: np.ndarray) -> pd.Index:
-    return labels[np.unique(ranks, return_index=True)[1]]
+    # numpy sorts a short column sooner; pandas knows categories, and numbers beside text.
+    plain = len(labels) <= 2000 and labels.inferred_type in ("string", "integer")
+    values = np.asarray(labels) if plain else labels.factorize(sort=True)[0]
+    return np.unique(values, return_index=True, return_inverse=True)[1:]
 
 
 def _ordinals(times: pd.Index) -> np.ndarray:
