@@ -30,3 +30,12 @@ def cpu_seconds(job: Callable[[], object], budget: float = 1.0) -> float:
         job()
         runs.append(time.process_time() - start)
     return median(runs[1:] or runs)
+
+
+def mean_cpu_seconds(job: Callable[[], object], budget: float = 0.25) -> float:
+    """The mean of as many runs as fit the budget, which is how R's coarse clock must time."""
+    start, runs = time.process_time(), 0
+    while time.process_time() - start < budget:
+        job()
+        runs += 1
+    return (time.process_time() - start) / runs

@@ -1,7 +1,8 @@
 """Our speed against the fastest peer, on one thread: ``python -m performance.speed``.
 
-Times are CPU times, and include building the model from a DataFrame. Peers that are not run here
-have recorded times, scaled by a calibration job. The result is a Markdown table.
+Times are CPU times, and include building the model from a DataFrame. Where R's sae is installed, it
+takes turns with us. Peers that are not run here have recorded times, scaled by a calibration job.
+The result is a Markdown table.
 """
 
 import warnings
@@ -13,13 +14,15 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 import sae_lib as sae
-from performance.machine import cpu_seconds, describe
+from performance import r_sae
+from performance.machine import cpu_seconds, describe, mean_cpu_seconds
 from performance.peers import jags_seconds_per_draw, python_peers
-from performance.samples import Sample
+from performance.samples import Sample, draw
 from tests.cases import REFERENCE, Case
 
 DRAWS, REPLICATES = 20_000, 200
 LARGEST_LIVE = 1000  # areas; beyond it the Python peers take minutes, and are scaled too
+ROUNDS, LONGEST_ROUND = 15, 20  # turns with sae; and seconds, beyond which its time is scaled
 HB_SAR: dict[str, Any] = {"rho": 0.45, "shape": 3, "rate": 300}
 
 
@@ -28,6 +31,7 @@ class Job(NamedTuple):
     model: str
     case: str
     recorded_as: str
+    built: bool = False  # whether the model is built before the clock starts
 
     def work(self, sample: Sample) -> tuple[Callable[[], object], int]:
         """Our side of the job, and the number of units that it makes."""
@@ -42,6 +46,8 @@ class Job(NamedTuple):
                 ),
                 DRAWS,
             )
+        if self.built:
+            return sample.model(self.model).fit, 1
         options: dict[str, Any] = {
             "STFH fit": {"mse": None},
             "HB FH": {"method": "bayes"},
@@ -50,12 +56,15 @@ class Job(NamedTuple):
         return lambda: sample.model(self.model).fit(**options), options.get("replicates", 1)
 
 
+VAGUE = "vague"  # the first seeded table on which we search for a second peak
 BOOTSTRAP = "pbmseSTFH per kept replicate"
 JOBS = [
     Job("Fay-Herriot + MSE, 66", "Fay-Herriot", "fh66", "FH+MSE"),
     Job("Fay-Herriot + MSE, 1,000", "Fay-Herriot", "sfh1000", "FH+MSE"),
+    Job("The same, with the model already built", "Fay-Herriot", "sfh1000", "FH+MSE", built=True),
     Job("Fay-Herriot + MSE, 3,000", "Fay-Herriot", "fh3000", "FH+MSE"),
     Job("Spatial + MSE, 36", "Spatial", "sfh36", "SFH+MSE"),
+    Job("Spatial + MSE, 36, with a vague ρ", "Spatial", VAGUE, "SFH+MSE"),
     Job("Spatial + MSE, 380", "Spatial", "sfh380", "SFH+MSE"),
     Job("Spatial + MSE, 1,000", "Spatial", "sfh1000", "SFH+MSE"),
     Job("Rao-Yu + MSE, 16 x 11", "Rao-Yu", "p16x11", "RY+MSE"),
@@ -70,6 +79,8 @@ JOBS = [
 
 
 def load(job: Job) -> Sample:
+    if job.case == VAGUE:
+        return draw(job.model, 36, 1, np.random.default_rng(0), sigma2_area=150)
     case = Case(f"timing/{job.case}")
     return Sample(case.table, case.neighbours if job.model.startswith("Spati") else None)
 
@@ -95,6 +106,17 @@ def recorded_peers(job: Job, timings: pd.DataFrame, slowness: float) -> dict[str
     return peers
 
 
+def beside_sae(job: Job, sample: Sample, work: Callable[[], object]) -> tuple[float, np.ndarray]:
+    """Our median time, and sae's over ours in each round. Taking turns evens out other load."""
+    rounds: list[tuple[float, float]] = []
+    with r_sae.timer(job.recorded_as, sample) as sae_seconds:
+        sae_seconds()
+        while len(rounds) < ROUNDS and (len(rounds) < 3 or np.sum(rounds) < LONGEST_ROUND):
+            rounds.append((sae_seconds(), mean_cpu_seconds(work)))
+    theirs, ours = np.transpose(rounds)
+    return float(np.median(ours)), theirs / ours
+
+
 def measure(job: Job, timings: pd.DataFrame, slowness: float) -> list[str]:
     """One row: our time, and how many times faster that is than R's sae and the best other peer."""
     sample = load(job)
@@ -110,12 +132,17 @@ def measure(job: Job, timings: pd.DataFrame, slowness: float) -> list[str]:
     if job.recorded_as == "HB-SAR":  # the recorded times are those of whole chains
         peers = {}
     peers = {name: time for name, time in peers.items() if name.split(",")[0] not in live} | live
-    sae_time = [peers.pop(name) for name in [*peers] if name.startswith("sae,")]
+    scaled = [peers.pop(name) for name in [*peers] if name.startswith("sae,")]
+    than_sae = "".join(f"{times_faster(time / ours)} (scaled)" for time in scaled)
+    if job.recorded_as in r_sae.CALLS and sum(scaled) < LONGEST_ROUND and r_sae.installed():
+        ours, ratios = beside_sae(job, sample, work)
+        low, middle, high = map(times_faster, np.quantile(ratios, [0, 0.5, 1]))
+        than_sae = f"{middle} ({low} to {high})"
     other = min(peers, key=peers.__getitem__, default=None)
     return [
         job.title,
         f"{float(f'{1000 * ours:.2g}'):g}",
-        "".join(times_faster(time / ours) for time in sae_time),
+        than_sae,
         f"{times_faster(peers[other] / ours)} ({other})" if other else "",
     ]
 
@@ -131,6 +158,6 @@ if __name__ == "__main__":
         timings, slowness = recorded_times()
         print(f"{describe()}. Recorded times are multiplied by {slowness:.2f}.\n")
         print("| Job and areas | Ours, ms | Times faster than sae | Than the fastest other peer |")
-        print("|---|--:|--:|---|")
+        print("|---|--:|---|---|")
         for job in JOBS:
             print(f"| {' | '.join(measure(job, timings, slowness))} |", flush=True)
