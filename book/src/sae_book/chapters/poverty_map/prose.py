@@ -31,9 +31,10 @@ def findings(chapter: Chapter, fits: Fits) -> None:
         divided the standard errors by {table["gpi"].mean():.1f} on average.
 
         **What we found.** Those covariates were never published, so the model cannot be refitted.
-        But a model of our own draws much the same map (correlation {likeness:.2f}), and the next
-        year's survey {supports} the paper's rates against the direct ones, though one year cannot
-        rule out luck. {misprint if impossible else ""}
+        A model of our own correlates {likeness:.2f} with their map, where the direct rates alone
+        reach {table["direct"].corr(table["eblup"]):.2f}. The next year's survey {supports} the
+        paper's rates against the direct ones, though one year cannot rule out luck.
+        {misprint if impossible else ""}
     """)
 
 
