@@ -43,7 +43,7 @@ def as_periods(values: Iterable[Any], name: Any = "year") -> pd.Index:
     if isinstance(index, pd.PeriodIndex) and not index.hasnans:
         return index.rename(name)
     codes, labels = index.factorize(use_na_sentinel=False)
-    if labels.dtype.kind == "f" and {*np.round(100 * (labels % 1))} <= {*range(1, 13)}:
+    if labels.dtype.kind == "f" and {*np.round(100 * (np.asarray(labels) % 1))} <= {*range(1, 13)}:
         labels = labels.map("{:.2f}".format)  # as a number, October's 2020.10 has lost its zero
     return _read([label.casefold() for label in as_text(labels)], name)[codes].rename(name)
 

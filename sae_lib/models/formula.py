@@ -81,7 +81,7 @@ def _evaluate(right: str, layout: Layout, observed: Mask) -> tuple[list[str], Ar
             matrix = parsed.get_model_matrix(
                 data, context=_CONTEXT, na_action="ignore", output="numpy"
             )
-    except (FormulaicError, SyntaxError) as error:
+    except (FormulaicError, SyntaxError, TypeError) as error:
         cause = str(error).splitlines()[0]
         raise InputError(f"The formula's right side, {right.strip()!r}, fails: {cause}") from error
     if not hasattr(matrix, "shape"):

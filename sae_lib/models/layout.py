@@ -74,7 +74,7 @@ class Layout:
     def numbers(self, name: str, keep_sentinels: bool = False) -> Array:
         """A column of numbers, with NaN for the missing ones."""
         column = self.column(name)
-        if column.dtype.kind not in "biuf":
+        if not pd.api.types.is_numeric_dtype(column.dtype):
             converted = pd.to_numeric(column, errors="coerce")
             if (text := (converted.isna() & column.notna()).to_numpy()).any():
                 raise InputError(

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
@@ -290,3 +291,17 @@ def test_a_model_keeps_its_table_when_the_callers_changes():
     before = model.with_terms("x2").fit().estimates
     table.loc[:, ["area", "y", "x2"]] = 0
     pd.testing.assert_frame_equal(model.with_terms("x2").fit().estimates, before)
+
+
+def test_arrow_columns_as_a_database_gives_them():
+    table = draw("Rao-Yu", 12, 4, np.random.default_rng(0)).table.round(3)
+    table.loc[3, "y"] = np.nan
+    arrow = table.astype("double[pyarrow]").astype({"y": pd.ArrowDtype(pa.decimal128(12, 3))})
+    fits = [sae.RaoYu("y ~ x1", each, variance="psi").fit("amrl") for each in (table, arrow)]
+    np.testing.assert_allclose(*(fit.estimates["estimate"] for fit in fits))
+
+
+def test_a_date_is_refused_as_a_covariate():
+    table = draw("Fay-Herriot", 12, 1, np.random.default_rng(0)).table
+    with pytest.raises(sae.InputError, match="'visit'"):
+        sae.FayHerriot("y ~ visit", table.assign(visit=pd.date_range("2020", periods=12)), se="psi")
