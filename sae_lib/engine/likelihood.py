@@ -59,9 +59,12 @@ class Likelihood(Estimator):
         return np.where(meaningless, 0.0, peak.theta), peak.converged
 
     def spread_and_bias(self, gls: Gls) -> tuple[Array, Array]:
+        structure = self.problem.structure
         # The information in g3 follows R's sae for one period, and sae2 for panels.
-        restricted = self.restricted if self.problem.structure.time_effects else bool(gls.weights)
-        spread = pseudo_inverse(information(gls, restricted), self.free)
+        matrix = information(gls, self.restricted if structure.time_effects else bool(gls.weights))
+        # At its limit rho_space counts as known, and its row, mostly rounding, is set apart.
+        known = structure.on_boundary(gls.theta) & [name == "rho_space" for name in structure.names]
+        spread = pseudo_inverse(matrix * (known[:, :, None] == known[:, None]), self.free)
         expected_score = np.zeros(gls.theta.shape)
         if not self.restricted:
             expected_score -= 0.5 * np.einsum("rkii->rk", regression_forms(gls)[0])

@@ -37,9 +37,8 @@ def analytic_mse(
     g3, g4, g1_slopes = target.corrections(gls, spread)
     wild = np.zeros(len(g1), bool)
     if gls.weights:
-        wild |= rho_known | gls.problem.structure.on_boundary(gls.theta)[:, 1]
-        wild |= (abs(g4) > 0.5 * (g1 + g2)).any(axis=1)
-        wild &= spread[:, 1, 1] > 0
+        wild = rho_known | gls.problem.structure.on_boundary(gls.theta)[:, 1]
+        wild = (wild | (abs(g4) > 0.5 * (g1 + g2)).any(axis=1)) & (spread[:, 1, 1] > 0)
     if wild.any():
         # Conditioning on rho_space: regress the other estimates on it, and keep the remainder.
         on_rho = wild[:, None] * spread[:, 1] / np.where(wild, spread[:, 1, 1], 1)[:, None]

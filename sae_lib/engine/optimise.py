@@ -53,7 +53,9 @@ def climb(
     for steps in range(_MOST_STEPS + 1):
         step = _newton_step(theta, gradient, curvature, structure, free)
         promise = dot(step, gradient)
-        trial = _move(theta, step, damping, fresh, structure)
+        # A variance may drop to 0 from two standard errors; a scout's from anywhere, to explore.
+        drops = (theta**2 * fresh.diagonal(axis1=1, axis2=2) <= 4) | bool(futile)
+        trial = _move(theta, step, damping, drops, structure)
         arrived = promise < tolerance
         stop = arrived | ~(damping > 1e-7) | (steps == _MOST_STEPS)
         if futile:
@@ -103,12 +105,11 @@ def _newton_step(
         moving = moving & ~blocked
 
 
-def _move(theta: Array, step: Array, damping: Array, fresh: Array, structure: Structure) -> Array:
+def _move(theta: Array, step: Array, damping: Array, drops: Mask, structure: Structure) -> Array:
     """Follow the step no further than the first bound, and near a distant bound gradually."""
     bound = np.where(step > 0, structure.upper, structure.lower)
     room = abs(bound - theta)
-    near_zero = theta**2 * fresh.diagonal(axis1=1, axis2=2) <= 4  # within two standard errors
-    allowed = np.where(np.where(structure.is_variance, near_zero, room < 0.003), room, 0.8 * room)
+    allowed = np.where(np.where(structure.is_variance, drops, room < 0.003), room, 0.8 * room)
     if (abs(step) < 0.5 * allowed).all():
         return theta + damping[:, None] * step
     reach = np.divide(allowed, abs(step), out=np.ones(step.shape), where=abs(step) > allowed)

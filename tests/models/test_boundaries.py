@@ -50,6 +50,23 @@ def test_a_stationary_model_of_drifting_areas():
     fit("p24x8_dyn", "Spatio-temporal", "reml")
 
 
+def test_a_peak_with_both_effects_changed_is_found():
+    sample = awkward("Spatio-temporal", 1343)
+    with warnings.catch_warnings(action="ignore", category=sae.SaeWarning):
+        result = sample.model("Spatio-temporal").fit("ml")
+    higher = np.array([7.3649e-05, -0.9999, 3.9889e-05, 0.98129])
+    assert result.llf > dense_twin(sample, "Spatio-temporal").log_likelihood(higher, False) - 1e-6
+
+
+@pytest.mark.parametrize("seed", [580, 984, 1070, 1142, 1242])
+def test_at_its_limit_rho_gives_the_mse_of_a_known_one(seed):
+    """Two periods make the information singular, which must not let rounding into the MSE."""
+    model = awkward("Spatio-temporal", seed).model("Spatio-temporal")
+    with warnings.catch_warnings(action="ignore", category=sae.SaeWarning):
+        free, held = model.fit(), model.fit(fixed={"rho_space": 0.999})
+    np.testing.assert_allclose(free.estimates["mse"], held.estimates["mse"], rtol=1e-3)
+
+
 def test_the_fallback_keeps_the_mse_near_the_truth():
     """Without it, samples with rho_space near 1 make the mean MSE a hundred times too large."""
     runs = Case("cs16").model(sae.SpatialFayHerriot).fit().simulate(400, seed=1)
