@@ -22,7 +22,8 @@ from tests.cases import REFERENCE, Case
 
 DRAWS, REPLICATES = 20_000, 200
 LARGEST_LIVE = 1000  # areas; beyond it the Python peers take minutes, and are scaled too
-ROUNDS, LONGEST_ROUND = 15, 20  # turns with sae; and seconds, beyond which its time is scaled
+ROUNDS = 15  # turns with sae
+PATIENCE = 20  # seconds for them all; a job that takes sae longer keeps its scaled time
 HB_SAR: dict[str, Any] = {"rho": 0.45, "shape": 3, "rate": 300}
 
 
@@ -111,7 +112,7 @@ def beside_sae(job: Job, sample: Sample, work: Callable[[], object]) -> tuple[fl
     rounds: list[tuple[float, float]] = []
     with r_sae.timer(job.recorded_as, sample) as sae_seconds:
         sae_seconds()
-        while len(rounds) < ROUNDS and (len(rounds) < 3 or np.sum(rounds) < LONGEST_ROUND):
+        while len(rounds) < ROUNDS and (len(rounds) < 3 or np.sum(rounds) < PATIENCE):
             rounds.append((sae_seconds(), mean_cpu_seconds(work)))
     theirs, ours = np.transpose(rounds)
     return float(np.median(ours)), theirs / ours
@@ -134,7 +135,7 @@ def measure(job: Job, timings: pd.DataFrame, slowness: float) -> list[str]:
     peers = {name: time for name, time in peers.items() if name.split(",")[0] not in live} | live
     scaled = [peers.pop(name) for name in [*peers] if name.startswith("sae,")]
     than_sae = "".join(f"{times_faster(time / ours)} (scaled)" for time in scaled)
-    if job.recorded_as in r_sae.CALLS and sum(scaled) < LONGEST_ROUND and r_sae.installed():
+    if job.recorded_as in r_sae.CALLS and sum(scaled) < PATIENCE and r_sae.installed():
         ours, ratios = beside_sae(job, sample, work)
         low, middle, high = map(times_faster, np.quantile(ratios, [0, 0.5, 1]))
         than_sae = f"{middle} ({low} to {high})"
