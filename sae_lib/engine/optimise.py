@@ -36,11 +36,13 @@ def climb(
     free: Mask,
     tolerance: float,
     futile: Futile | None = None,
+    wary: bool = False,
 ) -> Peak:
     """Quasi-Newton ascent with a backtracking line search, within the parameters' bounds.
 
     A row stops when its next step promises less than ``tolerance`` in log-likelihood. That test
-    does not depend on the unit of the data. It also stops once it is ``futile``.
+    does not depend on the unit of the data. It also stops once it is ``futile``. A ``wary`` climb
+    drops a variance to 0 only from within two standard errors; scouts and refits, from anywhere.
     """
     rows: Array = np.arange(len(start))
     theta = start.copy()
@@ -53,8 +55,7 @@ def climb(
     for steps in range(_MOST_STEPS + 1):
         step = _newton_step(theta, gradient, curvature, structure, free)
         promise = dot(step, gradient)
-        # A variance may drop to 0 from two standard errors; a scout's from anywhere, to explore.
-        drops = (theta**2 * fresh.diagonal(axis1=1, axis2=2) <= 4) | bool(futile)
+        drops = (theta**2 * fresh.diagonal(axis1=1, axis2=2) <= 4) | (not wary)
         trial = _move(theta, step, damping, drops, structure)
         arrived = promise < tolerance
         stop = arrived | ~(damping > 1e-7) | (steps == _MOST_STEPS)

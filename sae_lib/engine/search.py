@@ -36,7 +36,7 @@ def highest_peak(
     """
     problem, free = estimator.problem, estimator.free
     structure, everyone = problem.structure, np.arange(len(start))
-    peak = climb(objective_for(everyone), start, structure, free, _TOLERANCE)
+    peak = climb(objective_for(everyone), start, structure, free, _TOLERANCE, wary=True)
 
     def from_each(starts: Array, tolerance: float) -> Peak:
         owners = np.repeat(rows, starts.shape[1])
@@ -61,7 +61,7 @@ def highest_peak(
             break
         best = scouts.theta.reshape(starts.shape)[np.arange(len(rows)), values.argmax(axis=1)]
         rows = rows[higher]
-        polished = climb(objective_for(rows), best[higher], structure, free, _TOLERANCE)
+        polished = climb(objective_for(rows), best[higher], structure, free, _TOLERANCE, wary=True)
         keep = polished.value >= peak.value[rows] - 1e-7
         for kept, found in zip(peak, polished, strict=True):
             kept[rows[keep]] = found[keep]
