@@ -176,10 +176,17 @@ def test_an_interrupted_run_leaves_the_output_and_no_kernel(out, tmp_path, stop)
     write_notebook(BARE + script, tmp_path / "slow.ipynb")
     before, pid = files(out), tmp_path / "pid"
     command = [sys.executable, "-m", "sae_book.cli", "run", "slow.ipynb", "-o", out]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+    stop = getattr(signal, stop)
+    # Under nohup the command would inherit an ignored hang-up, and rightly go on.
+    inherited = signal.signal(stop, signal.SIG_DFL)
+    try:
+        process = subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True)
+    finally:
+        signal.signal(stop, inherited)
+    with process:
         while process.poll() is None and not (pid.exists() and pid.read_text().strip()):
             time.sleep(0.1)
-        process.send_signal(getattr(signal, stop))
+        process.send_signal(stop)
         assert "Traceback" not in process.communicate(timeout=100)[1]
     assert process.returncode == 1
     assert files(out) == before
