@@ -39,9 +39,8 @@ from sae_lib.postfit.benchmarking import aggregate, benchmark
 from sae_lib.postfit.diagnostics import Diagnostics
 from sae_lib.postfit.ranks import exceedance, precision_flags, rank_intervals
 from sae_lib.postfit.selection import stepwise
-from sae_lib.released_names import released_attribute
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "AreaModel",
@@ -101,7 +100,7 @@ else:
             return import_module("sae_book.datasets")
         if name in __all__:
             return getattr(import_module("sae_book.io"), name)
-        return released_attribute(__name__, name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -15,7 +15,7 @@ FOLDERS = {"sae_lib": ROOT / "sae_lib", "sae_book": ROOT / "book/src/sae_book"}
 BASICS = {"errors", "labels", "formula_columns", "design_matrix", "periods"}
 MAY_IMPORT = {
     "sae_lib.engine": {"errors"},
-    "sae_lib.geography": {*BASICS, "released_names", "engine", "models"},
+    "sae_lib.geography": {*BASICS, "engine", "models"},
     "sae_lib.direct": BASICS,
     "sae_lib.models": {*BASICS, "engine", "geography", "direct"},
     "sae_book.io": {"datasets", "parameters"},
@@ -34,10 +34,8 @@ def sources_of(module):
     return paths
 
 
-def imported_by(module, skip=None):
+def imported_by(module):
     for path in sources_of(module):
-        if skip in path.parts:
-            continue
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom):
                 yield from (f"{node.module}.{name.name}".split(".") for name in node.names)
@@ -70,20 +68,10 @@ def test_the_library_imports_none_of_the_books_tools_and_its_engine_no_pandas():
     assert "pandas" not in {parts[0] for parts in imported_by("sae_lib.engine")}
 
 
-def test_the_lazy_exports_are_what_a_type_checker_sees_and_need_no_released_path():
-    code = (
-        f"import sys, sae_lib; [getattr(sae_lib, n) for n in {LAZY_EXPORTS}]; print(*sys.modules)"
-    )
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout
-    assert "sae_book.released" not in loaded.decode().split()
+def test_the_lazy_exports_are_what_a_type_checker_sees():
     for *module, name in (parts for parts in imported_by("sae_lib") if parts[0] == "sae_book"):
         assert getattr(sae, name) is resolve_name(".".join([*module, name]))
         assert name in dir(sae)
-
-
-def test_nothing_new_rests_on_what_is_retired():
-    imported = imported_by("sae_book", skip="released")
-    assert [parts for parts in imported if parts[:2] == ["sae_book", "released"]] == []
 
 
 def test_the_api_page_has_every_public_name():

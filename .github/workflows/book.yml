@@ -20,8 +20,6 @@ jobs:
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@v7
-        with:
-          fetch-depth: 0  # the tests run the released commit's own notebooks
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
@@ -33,8 +31,6 @@ jobs:
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v7
-        with:
-          fetch-depth: 0
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"

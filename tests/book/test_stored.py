@@ -9,7 +9,6 @@ import pytest
 from sae_book.build import cells, checks, sources
 from sae_book.build.execute import execute
 from sae_book.chapters.scorecard import PAPERS
-from sae_book.released.paths import MOVED
 from sae_book.settings import SETTINGS
 from tests.book.stand_ins import write_notebook
 
@@ -83,13 +82,6 @@ def test_papermill_sees_every_parameter_and_the_next_cell_checks_them(path):
     for cell, following in zip(code, code[1:], strict=False):
         if "parameters" in cells.tags(cell):
             assert f'Chapter.start("{path.stem}", globals()' in following.source
-
-
-@every_notebook
-def test_notebook_rests_on_nothing_retired(path):
-    code = "\n".join(cell.source for cell in cells.read(path).cells)
-    assert cells.RELEASED_MARK not in code
-    assert [old for old in MOVED if re.search(rf"sae_lib(\.| import .*\b){old}\b", code)] == []
 
 
 @pytest.mark.whole_book

@@ -43,7 +43,7 @@ def test_a_private_read_is_noticed():
 
 @pytest.mark.parametrize("folder", ["sae_lib", "book/src/sae_book", "performance"])
 def test_no_module_reads_anothers_private_names(folder):
-    paths = [path for path in (ROOT / folder).rglob("*.py") if "released" not in path.parts]
+    paths = (ROOT / folder).rglob("*.py")
     assert paths
     assert {path.name: found for path in paths if (found := private_reads(nodes(path)))} == {}
 

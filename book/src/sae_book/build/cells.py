@@ -13,9 +13,6 @@ from nbformat import NotebookNode
 from sae_book.parameters import assignments
 from sae_lib.errors import InputError
 
-#: How a notebook of release aa4214b marks a code cell as ``shipped-only``.
-RELEASED_MARK = "# shipped data only"
-
 _METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "file_extension": ".ipynb", "pygments_lexer": "ipython3"},
@@ -95,8 +92,7 @@ def outside_solutions(markdown: str) -> str:
 
 def is_shipped_only(cell: NotebookNode) -> bool:
     """Tell whether a cell holds only for the shipped data."""
-    is_marked = cell.cell_type == "code" and cell.source.startswith(RELEASED_MARK)
-    return is_marked or "shipped-only" in tags(cell)
+    return "shipped-only" in tags(cell)
 
 
 def in_exercise(notebook: NotebookNode) -> list[bool]:

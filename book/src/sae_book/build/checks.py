@@ -77,7 +77,7 @@ def faults(notebook: NotebookNode) -> list[str]:
     anchors: Counter[str] = Counter()
     for number, cell in enumerate(notebook.cells, start=1):
         only_shipped = "shipped-only" in cells.tags(cell)
-        is_new_code = cell.cell_type == "code" and not cell.source.startswith(cells.RELEASED_MARK)
+        is_new_code = cell.cell_type == "code"
         if is_new_code and only_shipped and not cells.is_guarded(cell):
             found.append(f"cell {number} must lie under 'if chapter.shipped:'")
         found += [f"cell {number} {fault}" for fault in _cell_faults(cell)]

@@ -21,7 +21,7 @@ def without_skipped(notebook: NotebookNode) -> NotebookNode:
         exercises = cells.in_exercise(notebook)
         # The notebooks of the releases solve their exercises for the shipped data alone.
         are_unsolved = any(
-            cell.source.startswith(("if chapter.shipped", cells.RELEASED_MARK))
+            cell.source.startswith("if chapter.shipped")
             for cell in compress(notebook.cells, exercises)
         )
         kept = [
@@ -50,7 +50,6 @@ def for_reading(notebook: NotebookNode) -> NotebookNode:
             cell.metadata["tags"] = ["parameters", "hide-input"]
             prompts = {"show": "Show the parameters", "hide": "Hide the parameters"}
             cell.metadata["mystnb"] = {f"code_prompt_{key}": text for key, text in prompts.items()}
-        cell.source = cell.source.removeprefix(cells.RELEASED_MARK).lstrip("\n")
         if cell.outputs and cell.outputs[-1].get("data", {}).get("text/markdown") == RIGHT:
             # A solution's check is for the tests. The reader has answered nothing.
             cell.source, cell.outputs = cell.source.rpartition("\ncheck(")[0], cell.outputs[:-1]

@@ -1,5 +1,0 @@
-"""Now ``verdict``."""
-
-from sae_book.chapters.silesia_counties.verdict import discrepancies, scorecard
-
-__all__ = ["discrepancies", "scorecard"]

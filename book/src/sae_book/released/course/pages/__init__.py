@@ -1,1 +1,0 @@
-"""The sentences that the lessons of 0.2.0 compute, each after its figure."""
