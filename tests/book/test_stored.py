@@ -7,8 +7,8 @@ import sys
 import pytest
 
 from sae_book.build import cells, checks, sources
-from sae_book.build.execute import execute
 from sae_book.chapters.scorecard import PAPERS
+from sae_book.run.execute import execute
 from sae_book.settings import SETTINGS
 from tests.book.stand_ins import write_notebook
 

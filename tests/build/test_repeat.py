@@ -5,8 +5,8 @@ import json
 
 import pytest
 
-from sae_book.build.repeat import earlier_run
 from sae_book.cli.options import parameters_from
+from sae_book.run.repeat import earlier_run
 from sae_lib.errors import InputError
 
 RECORD = {"format_version": 1, "chapter": "poverty_map", "parameters": {}, "inputs": []}

@@ -18,9 +18,9 @@ from click.testing import CliRunner
 
 from sae_book.build import cells
 from sae_book.build.browser import chromium
-from sae_book.build.repeat import earlier_run
 from sae_book.cli import main
 from sae_book.cli.options import parameters_from
+from sae_book.run.repeat import earlier_run
 from sae_lib.errors import InputError
 from tests.book import page_checks
 from tests.book.stand_ins import manual_example, write_notebook

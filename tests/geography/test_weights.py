@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from shapely import box
 
-from sae_book.io.areas.maps import neighbours
+from sae_book.io.loading.areas.maps import neighbours
 from sae_lib.errors import DataWarning, InputError, IslandWarning
 from sae_lib.geography import Neighbours
 

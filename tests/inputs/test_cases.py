@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 
 import sae_lib as sae
 from sae_book.io import load_data
-from sae_book.io.areas import maps
-from sae_book.io.columns.roles import ROLES
+from sae_book.io.loading.areas import maps
+from sae_book.io.loading.columns.roles import ROLES
 from sae_book.settings import SETTINGS
 from tests.inputs.reading import CASES, read, said
 

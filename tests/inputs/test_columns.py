@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 import sae_lib as sae
 from sae_book.cli import main
 from sae_book.io import load_data
-from sae_book.io.checks import variances
+from sae_book.io.loading.checks import variances
 from tests.inputs.reading import ONE_YEAR, PANELS, districts, rates, read, said
 
 TABLE = rates(districts())

@@ -8,7 +8,7 @@ from shapely import box
 
 import sae_lib as sae
 from sae_book.io import match_areas
-from sae_book.io.areas import maps, poland
+from sae_book.io.loading.areas import maps, poland
 from tests.inputs.reading import TEMPLATES, districts, rates, read, said, strip
 
 pytestmark = pytest.mark.filterwarnings("error::sae_lib.errors.SaeWarning")

@@ -11,9 +11,9 @@ from click.testing import CliRunner
 from numpy.testing import assert_allclose
 
 from sae_book.cli import main
-from sae_book.io import tables
-from sae_book.io.areas import maps
-from sae_book.io.tables import read_table
+from sae_book.io.files import tables
+from sae_book.io.files.tables import read_table
+from sae_book.io.loading.areas import maps
 from sae_lib.errors import InputError
 from tests.inputs.reading import CASES, TEMPLATES, districts, rates, read, run
 

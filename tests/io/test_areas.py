@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from sae_book.io import match_areas, read_table
-from sae_book.io.areas import poland
+from sae_book.io.loading.areas import poland
 from sae_lib.errors import DataWarning, InputError
 from tests.shared_material import OUTSIDE, needs_outside
 

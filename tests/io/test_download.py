@@ -12,7 +12,7 @@ from click.testing import CliRunner
 
 from sae_book.cli.download import download
 from sae_book.io import load_data
-from sae_book.io.providers import bdl_client
+from sae_book.io.files.providers import bdl_client
 from sae_lib.errors import DownloadError, InputError
 
 KEY = "secret-0123-key"

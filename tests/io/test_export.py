@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from pyogrio.errors import DataSourceError
 
-from sae_book.io import export, folders
+from sae_book.report import export, folders
 from sae_lib import InputError, boundaries
 
 TEXTS = ["=SUM(A1)", "+cmd", "-1+A1", "@x", " =1", "#N/A", "02", "-0.5", "łódzki"]
@@ -99,7 +99,7 @@ def test_a_full_disk_gives_one_line_and_leaves_nothing(tmp_path):
 
 def test_only_the_scratch_folders_of_dead_runs_are_removed(tmp_path):
     killed = (
-        "import os, pathlib, sys; from sae_book.io.folders import scratch_in\n"
+        "import os, pathlib, sys; from sae_book.report.folders import scratch_in\n"
         "with scratch_in(pathlib.Path(sys.argv[1])): os._exit(1)"
     )
     subprocess.run([sys.executable, "-c", killed, tmp_path], check=False)
@@ -123,7 +123,7 @@ def test_a_kill_while_files_move_is_undone_by_the_next_run(tmp_path, moves):
             (place / name).write_text(place.name)
     killed = f"""
 import os, pathlib, sys
-from sae_book.io.folders import move_into
+from sae_book.report.folders import move_into
 replace, done = pathlib.Path.replace, []
 def dying(old, new):
     done.append(replace(old, new))

@@ -11,7 +11,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from sae_book.io import read_table
-from sae_book.io.formats import limits
+from sae_book.io.files.formats import limits
 from sae_lib.errors import DataWarning, InputError, TooLargeError
 from tests.io.test_official import rows
 from tests.io.test_tables import CLEAN, EXPECTED, zipped

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 
 import sae_lib as sae
 from sae_book.io import load_data
-from sae_book.io.survey.households import has_survey_design, survey_areas
+from sae_book.io.loading.survey.households import has_survey_design, survey_areas
 from sae_book.released.chapters.income import load_panel
 from sae_book.released.chapters.poverty_map.inputs import load_survey
 from sae_book.released.chapters.poverty_map.report import fit_models

@@ -2,7 +2,7 @@ import geopandas as gpd
 import pytest
 from shapely import Point, box
 
-from sae_book.io.areas.maps import boundaries, neighbours
+from sae_book.io.loading.areas.maps import boundaries, neighbours
 from sae_lib.errors import InputError
 from sae_lib.geography import Neighbours
 

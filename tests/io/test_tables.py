@@ -8,7 +8,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from sae_book.io import read_table
-from sae_book.io.formats import limits
+from sae_book.io.files.formats import limits
 from sae_lib.errors import DataWarning, InputError, TooLargeError
 
 pytestmark = pytest.mark.filterwarnings("error::sae_lib.errors.DataWarning")

@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex, to_rgb
 from PIL import Image
 
 from sae_book import plots
-from sae_book.io.areas.maps import boundaries
+from sae_book.io.loading.areas.maps import boundaries
 from sae_book.plots.scales import classify
 from sae_lib.errors import InputError
 

@@ -6,7 +6,7 @@ import pandas as pd
 import shapely
 
 import sae_lib as sae
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_book.page import Chapter
 
 

@@ -9,7 +9,7 @@ from bs4 import BeautifulSoup
 
 import sae_lib as sae
 from sae_book.build.browser import chromium
-from sae_book.io.area_table import Reading
+from sae_book.io.loading.area_table import Reading
 from sae_book.page import Chapter
 from sae_lib.errors import DataWarning, InputError
 from tests.book import page_checks

@@ -13,9 +13,9 @@ from pypdf import PdfReader
 
 import sae_lib as sae
 from sae_book.build import cells
-from sae_book.build import run as runner
 from sae_book.build.browser import chromium
 from sae_book.cli import main
+from sae_book.run import chapter as runner
 from tests.book import page_checks
 from tests.shared_material import OUTSIDE, needs_outside
 

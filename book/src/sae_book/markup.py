@@ -13,8 +13,8 @@ import pandas as pd
 from markdown_it import MarkdownIt
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-from sae_book.io.export import has_labels
 from sae_book.parameters import refuse_unknown
+from sae_book.report.export import has_labels
 from sae_lib.errors import InputError
 
 Decimals = int | str | Mapping[Any, int | str] | None

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from sae_book.build.execute import execute
+from sae_book.run.execute import execute
 
 BOOK = Path(__file__).resolve().parents[3] / "book"
 STALE = r"zł|[Ii]ncome|[Vv]oivodship|Poland|Polish|[Bb]enefits|\bnan\b|<script>"

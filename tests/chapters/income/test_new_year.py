@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 
 from sae_book.build import edition, sources
 from sae_book.chapters.income_rao_yu.inputs import read_components
-from sae_book.io.sources import data_paths
+from sae_book.io.loading.sources import data_paths
 from sae_book.parameters import checked
 from sae_book.settings import SETTINGS
 from sae_lib.errors import InputError

@@ -11,7 +11,7 @@ import sae_lib as sae
 from sae_book.chapters.income import fits, one_year, other_components, panel, prose
 from sae_book.chapters.recovery import synthetic_part
 from sae_book.datasets import voivodship_panel
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from tests.cases import Case
 from tests.chapters.income.runs import BOOK
 from tests.shared_material import OUTSIDE, needs_outside

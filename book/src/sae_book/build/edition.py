@@ -10,10 +10,10 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
 from sae_book.build import cells, sources
-from sae_book.build.dry_run import dry_run
 from sae_book.build.reading import without_exercises, without_skipped
 from sae_book.markup import escape
 from sae_book.parameters import checked, refuse_unknown
+from sae_book.run.dry_run import dry_run
 from sae_book.settings import ABOUT, NEUTRAL_PARAMETERS, SETTINGS
 from sae_lib.errors import InputError
 

@@ -15,10 +15,10 @@ from sae_book.build import cells, edition, sources
 from sae_book.build.browser import required_chromium
 from sae_book.build.buttons import PDF
 from sae_book.build.checks import execution_faults
-from sae_book.build.execute import execute_all
 from sae_book.build.pdf import write_pdf
 from sae_book.datasets import data_path
-from sae_book.io.folders import move_into, scratch_in
+from sae_book.report.folders import move_into, scratch_in
+from sae_book.run.execute import execute_all
 from sae_lib.errors import ChapterError, InputError
 
 

@@ -10,7 +10,7 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from sae_book.build import cells, sources
 from sae_book.build.plain import PlainMarkdown
-from sae_book.io.folders import hand_out, move_into, scratch_in
+from sae_book.report.folders import hand_out, move_into, scratch_in
 from sae_lib.errors import InputError
 
 YOUR_ANSWER = "# Your answer"

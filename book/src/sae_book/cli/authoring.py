@@ -13,7 +13,7 @@ from sae_lib.errors import ChapterError
 def refresh(chapters: tuple[str, ...]) -> None:
     """Execute CHAPTERS (names or paths; by default all) and store their outputs."""
     from sae_book.build import cells, checks, sources
-    from sae_book.build.execute import execute_all
+    from sae_book.run.execute import execute_all
 
     paths = [sources.find_notebook(name) for name in chapters] or sources.notebooks().values()
     faults = []

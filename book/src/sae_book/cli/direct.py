@@ -77,11 +77,11 @@ def direct(households: Path, value: str, name: str | None, output: Path, **optio
     The file may be in any format that a chapter takes. FILE#SHEET picks a sheet or an R object.
     With commas between, it may be one file for each year, or a person and a household file.
     """
-    from sae_book.io.account import in_full
-    from sae_book.io.area_table import AlarmWarning
-    from sae_book.io.export import write_table
-    from sae_book.io.folders import move_into, scratch_in
-    from sae_book.io.sources import data_paths
+    from sae_book.io.loading.account import in_full
+    from sae_book.io.loading.area_table import AlarmWarning
+    from sae_book.io.loading.sources import data_paths
+    from sae_book.report.export import write_table
+    from sae_book.report.folders import move_into, scratch_in
 
     sources = [path for path in data_paths(str(households)) if path.exists()]
     if output.exists() and any(map(output.samefile, sources)):
@@ -108,16 +108,16 @@ def _estimate(
     path: Path, value: str, name: str, options: dict[str, Any]
 ) -> tuple[pd.DataFrame, str]:
     """Return the table of areas, and a sentence on the design that was used."""
-    from sae_book.io.area_table import Reading
-    from sae_book.io.areas.ids import in_one_spelling, possible_ids
-    from sae_book.io.areas.levels import without_areas
-    from sae_book.io.columns.roles import Choices, find_column, first_column
+    from sae_book.io.loading.area_table import Reading
+    from sae_book.io.loading.areas.ids import in_one_spelling, possible_ids
+    from sae_book.io.loading.areas.levels import without_areas
+    from sae_book.io.loading.columns.roles import Choices, find_column, first_column
+    from sae_book.io.loading.request import Request
+    from sae_book.io.loading.sources import read_files, where_holds
+    from sae_book.io.loading.subsets import KEPT
+    from sae_book.io.loading.survey.design import describe, find_design, known_survey
+    from sae_book.io.loading.survey.households import area_table, is_of_persons, pooled
     from sae_book.io.names import CODE_HEADERS
-    from sae_book.io.request import Request
-    from sae_book.io.sources import read_files, where_holds
-    from sae_book.io.subsets import KEPT
-    from sae_book.io.survey.design import describe, find_design, known_survey
-    from sae_book.io.survey.households import area_table, is_of_persons, pooled
     from sae_lib.labels import listing
 
     request = Request.of({one: options.pop(one) or "" for one in _PREPARATION})

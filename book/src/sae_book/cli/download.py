@@ -80,10 +80,10 @@ def download(
     timeout: float,
 ) -> None:
     """Get income and its covariates from the GUS Local Data Bank, as data for a chapter."""
-    from sae_book.io.export import write_table
-    from sae_book.io.folders import scratch_in
-    from sae_book.io.providers.bdl import choose_variables, download_table
-    from sae_book.io.providers.bdl_client import Client
+    from sae_book.download.bdl_client import Client
+    from sae_book.io.files.providers.bdl import choose_variables, download_table
+    from sae_book.report.export import write_table
+    from sae_book.report.folders import scratch_in
 
     variables = choose_variables(requests, level)
     years = _years(first_year, last_year)

@@ -85,7 +85,7 @@ def lab(jupyter_options: tuple[str, ...], output_dir: Path) -> None:
 def templates(folder: Path | None, output_dir: Path, force: bool) -> None:
     """Write the example tables that the manual uses to FOLDER, or to the folder of -o."""
     from sae_book.build.sources import ROOT
-    from sae_book.io.folders import hand_out, scratch_in
+    from sae_book.report.folders import hand_out, scratch_in
 
     folder = folder or output_dir
     originals = sorted(path for path in (ROOT / "book" / "templates").iterdir() if path.is_file())

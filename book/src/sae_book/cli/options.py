@@ -63,7 +63,7 @@ def parameters_from(pairs: Pairs, file: Path | None, trust: bool = False) -> dic
     if "format_version" in stored:
         raise InputError(f"{file} is the record of a run. Repeat it with: sae-book run {file}")
     if stored and not trust:
-        from sae_book.build.trust import refuse_code
+        from sae_book.run.trust import refuse_code
 
         refuse_code({name: stored[name] for name in stored if name not in given}, file)
     return stored | given

@@ -28,8 +28,8 @@ def run(
     CHAPTER is report for any table, a paper's chapter such as poverty_map, a notebook's path, or
     the run.json of a run to repeat.
     """
-    from sae_book.build import run as runner
-    from sae_book.page.record import read_record
+    from sae_book.report.record import read_record
+    from sae_book.run import chapter as runner
 
     if output_dir:
         pairs += (("output_dir", str(output_dir)),)
@@ -45,8 +45,8 @@ def run(
 @trust_option
 def check(chapter: str, pairs: Pairs, file: Path | None, trust: bool) -> None:
     """Read the data as `run` would, and print what was decided. Nothing is fitted or written."""
-    from sae_book.build.dry_run import dry_run
-    from sae_book.build.repeat import REPEATS
+    from sae_book.run.dry_run import dry_run
+    from sae_book.run.repeat import REPEATS
 
     chapter, given = _job(chapter, pairs, file, trust)
     name = Path(chapter).stem
@@ -60,7 +60,7 @@ def _job(chapter: str, pairs: Pairs, file: Path | None, trust: bool) -> tuple[st
     parameters = parameters_from(pairs, file, trust)
     if not chapter.lower().endswith(".json"):
         return chapter, parameters
-    from sae_book.build.repeat import earlier_run
+    from sae_book.run.repeat import earlier_run
 
     return earlier_run(Path(chapter), parameters, trust=trust)
 

@@ -16,7 +16,7 @@ import pandas as pd
 from scipy.special import gammainc, roots_genlaguerre
 
 from sae_book.datasets import data_path
-from sae_book.io.areas import maps
+from sae_book.io.loading.areas import maps
 from sae_lib import geography
 from sae_lib.errors import InputError
 from sae_lib.models.uncertainty import check_count, generator

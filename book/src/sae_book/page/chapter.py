@@ -12,15 +12,15 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from sae_book.io import data_paths
-from sae_book.io.area_table import AreaTable
-from sae_book.io.folders import scratch_in
+from sae_book.io.loading.area_table import AreaTable
 from sae_book.markup import facts_html, note_html
-from sae_book.page import kernel, record
+from sae_book.page import kernel
 from sae_book.page.display import Display
 from sae_book.page.numbering import Style
 from sae_book.parameters import for_a_run, from_namespace
-from sae_book.report import publishing
+from sae_book.report import publishing, record
 from sae_book.report.document import public_report, summary_report
+from sae_book.report.folders import scratch_in
 from sae_book.report.office import Office
 from sae_book.report.outputs import long_form
 from sae_book.report.release import Release

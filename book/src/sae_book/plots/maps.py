@@ -71,7 +71,7 @@ def choropleth(
 
     Examples
     --------
-    >>> from sae_book.io.areas.maps import boundaries
+    >>> from sae_book.io.loading.areas.maps import boundaries
     >>> shapes = boundaries("voivodships")
     >>> surface = shapes.set_index("code").area / 1e6
     >>> figure = choropleth(shapes, surface, unit="km²", breaks=[15_000, 25_000])

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 import sae_lib as sae
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_lib.errors import DataWarning, InputError
 from sae_lib.labels import as_text, listing
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 import sae_lib as sae
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_lib.errors import InputError
 
 RECOMMENDED = "Recommended"

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 import sae_lib as sae
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 
 IMPRECISE = "large relative error"
 ASSUMED = "sampling error assumed"

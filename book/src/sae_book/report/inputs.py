@@ -5,9 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from sae_book.datasets import template_path
-from sae_book.io.area_table import AreaTable
-from sae_book.io.loader import has_data, read_areas
-from sae_book.io.request import Request
+from sae_book.io.loading.area_table import AreaTable
+from sae_book.io.loading.loader import has_data, read_areas
+from sae_book.io.loading.request import Request
 from sae_book.parameters import refuse_unknown
 from sae_book.report.fitting import FOR_ONE_PERIOD, NAMED_MODELS, named_model
 from sae_book.settings import SETTINGS

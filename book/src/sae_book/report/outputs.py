@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from sae_book.io import export
+from sae_book.report import export
 from sae_book.report.release import Release, labelled
 
 if TYPE_CHECKING:

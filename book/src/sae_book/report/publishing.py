@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import sae_lib as sae
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_book.report.changes import changes_of
 from sae_book.report.checks import run_checks
 from sae_book.report.office import Office

@@ -8,8 +8,8 @@ from typing import Any, Literal, NamedTuple
 import pandas as pd
 
 import sae_lib as sae
-from sae_book.io.area_table import AreaTable
-from sae_book.io.columns.kinds import says_per_cent
+from sae_book.io.loading.area_table import AreaTable
+from sae_book.io.loading.columns.kinds import says_per_cent
 from sae_book.report.benchmarks import Benchmarked
 from sae_book.report.flags import flags
 from sae_book.report.office import Office

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from sae_book.io.area_table import AreaTable
-from sae_book.io.columns.years import spell_years
+from sae_book.io.loading.area_table import AreaTable
+from sae_book.io.loading.columns.years import spell_years
 from sae_lib import __version__
 from sae_lib.errors import InputError
 from sae_lib.formula_columns import columns_in

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import sae_lib as sae
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_book.parameters import items_of
 from sae_lib.errors import InputError, SaeWarning
 from sae_lib.formula_columns import columns_in

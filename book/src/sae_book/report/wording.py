@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from sae_book.io.columns.years import spell_years
+from sae_book.io.loading.columns.years import spell_years
 from sae_book.report.release import Release
 from sae_lib.formula_columns import columns_in
 from sae_lib.labels import listing

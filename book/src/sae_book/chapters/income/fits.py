@@ -11,7 +11,7 @@ import pandas as pd
 
 import sae_lib as sae
 from sae_book.chapters.income import panel
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_book.report import fitting
 from sae_lib.errors import BoundaryWarning, DataWarning, InputError, IslandWarning, MseWarning
 

@@ -10,15 +10,15 @@ from sae_book.chapters.income import panel
 from sae_book.chapters.income.components import LABELS, default_formula, usual_name
 from sae_book.chapters.income.variances import with_variances
 from sae_book.datasets import voivodship_panel
-from sae_book.io import joining
-from sae_book.io.area_table import AreaTable
-from sae_book.io.columns.formulas import response_of
-from sae_book.io.columns.roles import Choices
-from sae_book.io.columns.years import spell_years
-from sae_book.io.loader import has_data, read_areas
+from sae_book.io.loading import joining
+from sae_book.io.loading.area_table import AreaTable
+from sae_book.io.loading.columns.formulas import response_of
+from sae_book.io.loading.columns.roles import Choices
+from sae_book.io.loading.columns.years import spell_years
+from sae_book.io.loading.loader import has_data, read_areas
+from sae_book.io.loading.request import Request
+from sae_book.io.loading.stock import Stock
 from sae_book.io.names import PRECISION_HEADERS, slug
-from sae_book.io.request import Request
-from sae_book.io.stock import Stock
 from sae_book.parameters import items_of
 from sae_lib.errors import InputError
 from sae_lib.labels import listing

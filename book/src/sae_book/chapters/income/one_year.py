@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sae_book.chapters.income import fits, panel
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_lib import FayHerriot, Results, SpatialFayHerriot, morans_i
 from sae_lib.errors import InputError
 from sae_lib.geography.regression import SpatialRegression

@@ -20,7 +20,7 @@ from sae_book.chapters.income.components import PRINTED, printed_by_area
 from sae_book.chapters.income_rao_yu.inputs import read
 from sae_book.chapters.scorecard import rms_gap
 from sae_book.datasets import data_path
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 
 STORE = data_path("gus", "other_components.json")
 SOURCE = (

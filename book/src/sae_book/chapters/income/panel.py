@@ -8,7 +8,7 @@ import pandas as pd
 
 from sae_book.chapters.income.components import COVARIATES
 from sae_book.datasets import voivodship_panel
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_lib import SpatialFayHerriot, SpatioTemporalFayHerriot
 from sae_lib.periods import ordinals
 

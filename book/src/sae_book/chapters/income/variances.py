@@ -5,7 +5,7 @@ import pandas as pd
 
 from sae_book.chapters.income.components import LABELS, PRINTED, printed_by_area
 from sae_book.datasets import voivodship_panel
-from sae_book.io.checks import GIVE_ERRORS
+from sae_book.io.loading.checks import GIVE_ERRORS
 from sae_lib.direct import VarianceFunction
 from sae_lib.direct.filling import Assumed, assume_from_other_periods
 from sae_lib.errors import InputError

@@ -16,7 +16,7 @@ from sae_book.chapters.income import figures as draw
 from sae_book.chapters.income import fits, labels, panel
 from sae_book.chapters.income.components import LABELS, usual_name
 from sae_book.chapters.income_rao_yu import inputs, paper
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_book.markup import escape
 from sae_book.plots.theme import COLOURS, GREY, model_colour
 from sae_book.report.release import Release

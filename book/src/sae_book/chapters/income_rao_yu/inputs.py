@@ -10,11 +10,11 @@ import pandas as pd
 from sae_book.chapters.income.components import LABELS, usual_name, wholes_of
 from sae_book.chapters.income.loading import read_panel
 from sae_book.datasets import voivodship_panel
-from sae_book.io.area_table import AreaTable, Reading
-from sae_book.io.columns.roles import Choices, parse_columns
-from sae_book.io.joining import name_rows
-from sae_book.io.request import Request
-from sae_book.io.sources import read_parts
+from sae_book.io.loading.area_table import AreaTable, Reading
+from sae_book.io.loading.columns.roles import Choices, parse_columns
+from sae_book.io.loading.joining import name_rows
+from sae_book.io.loading.request import Request
+from sae_book.io.loading.sources import read_parts
 from sae_book.parameters import items_of
 from sae_book.settings import SETTINGS
 from sae_lib.errors import InputError, SaeWarning

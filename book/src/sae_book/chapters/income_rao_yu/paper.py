@@ -17,7 +17,7 @@ from sae_book.chapters.income_rao_yu.inputs import YEARS
 from sae_book.chapters.recovery import synthetic_part
 from sae_book.chapters.scorecard import largest_gap, rms_gap
 from sae_book.datasets import cpi, printed, voivodship_panel
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 
 KEY = "jedrzejczak_kubacki_2016"
 MODELS = {"fh": "Fay-Herriot", "rao_yu": "Rao-Yu"}

@@ -11,7 +11,7 @@ from sae_book.chapters.income import fits, labels, panel
 from sae_book.chapters.income import tables as shared
 from sae_book.chapters.income.components import LABELS
 from sae_book.chapters.income_rao_yu import paper
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_lib import Results
 
 if TYPE_CHECKING:

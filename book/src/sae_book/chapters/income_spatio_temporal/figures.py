@@ -15,7 +15,7 @@ from sae_book.chapters.drawing import medians
 from sae_book.chapters.income import figures as draw
 from sae_book.chapters.income import labels, panel
 from sae_book.chapters.income_spatio_temporal import paper
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_book.plots.theme import model_colour
 
 if TYPE_CHECKING:

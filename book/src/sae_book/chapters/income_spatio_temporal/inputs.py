@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from sae_book.chapters.income.loading import read_panel
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_book.settings import SETTINGS
 
 YEARS = (2004, 2013)

@@ -14,7 +14,7 @@ from sae_book.chapters.income_spatio_temporal import inputs
 from sae_book.chapters.income_spatio_temporal.inputs import YEARS
 from sae_book.chapters.recovery import synthetic_part
 from sae_book.datasets import printed, voivodship_panel
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_lib import sar_error
 
 KEY = "jedrzejczak_kubacki_2019"

@@ -10,7 +10,7 @@ import pandas as pd
 from sae_book.chapters.income import fits, labels, one_year, panel
 from sae_book.chapters.income import tables as shared
 from sae_book.chapters.income_spatio_temporal import paper
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_lib import Results, compare, sar_error, sar_lag
 
 if TYPE_CHECKING:

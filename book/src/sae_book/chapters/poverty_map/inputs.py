@@ -9,12 +9,12 @@ import pandas as pd
 
 from sae_book import datasets
 from sae_book.chapters.poverty_map.paper import KEY, MAP, NATIONAL_RATE, YEAR
-from sae_book.io.area_table import AreaTable, warn
-from sae_book.io.columns.roles import Choices
-from sae_book.io.loader import has_data, read_areas
+from sae_book.io.loading.area_table import AreaTable, warn
+from sae_book.io.loading.columns.roles import Choices
+from sae_book.io.loading.loader import has_data, read_areas
+from sae_book.io.loading.request import Request
+from sae_book.io.loading.stock import Stock
 from sae_book.io.names import slug
-from sae_book.io.request import Request
-from sae_book.io.stock import Stock
 from sae_book.settings import SETTINGS
 from sae_lib.errors import InputError
 from sae_lib.labels import listing

@@ -10,7 +10,7 @@ from sae_book.chapters.poverty_map import paper
 from sae_book.chapters.poverty_map.paper import consistency, next_year
 from sae_book.chapters.poverty_map.paper.methods import Fits
 from sae_book.chapters.scorecard import rms_gap
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_book.page import Chapter
 from sae_lib import Diagnostics, Results, precision_flags
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from sae_book.chapters.silesia_counties.paper import MAP, YEAR, recovered_table
-from sae_book.io.area_table import AreaTable
-from sae_book.io.columns.years import asked_year
-from sae_book.io.loader import has_data, read_areas
-from sae_book.io.request import Request
-from sae_book.io.stock import Stock
+from sae_book.io.loading.area_table import AreaTable
+from sae_book.io.loading.columns.years import asked_year
+from sae_book.io.loading.loader import has_data, read_areas
+from sae_book.io.loading.request import Request
+from sae_book.io.loading.stock import Stock
 from sae_book.settings import SETTINGS
 from sae_lib.errors import InputError
 from sae_lib.models.priors import GammaPrior

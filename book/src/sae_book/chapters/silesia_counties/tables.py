@@ -12,7 +12,7 @@ from sae_book.chapters.silesia_counties.paper import (
     printed_results,
 )
 from sae_book.chapters.silesia_counties.paper.methods import Fits, reductions
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_book.page import Chapter, escape
 from sae_lib.models.results import Results, relative_error
 

@@ -15,8 +15,8 @@ from sae_book.chapters.poverty_map.figures import drawing
 from sae_book.chapters.poverty_map.paper import next_year
 from sae_book.chapters.poverty_map.paper.methods import PLAIN, SPATIAL, Fits
 from sae_book.chapters.poverty_map.tables import in_per_cent, label, rates, side_by_side
-from sae_book.io.area_table import AreaTable
-from sae_book.io.areas import maps
+from sae_book.io.loading.area_table import AreaTable
+from sae_book.io.loading.areas import maps
 from sae_book.page import Chapter, escape
 from sae_book.plots.theme import styled
 from sae_lib import Diagnostics

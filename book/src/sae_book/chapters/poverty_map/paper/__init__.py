@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import stats
 
 from sae_book import datasets
-from sae_book.io.areas import maps
+from sae_book.io.loading.areas import maps
 from sae_lib.geography.moran import MoransI, morans_i
 
 KEY = "szymkowiak_mlodak_wawrowski_2017"

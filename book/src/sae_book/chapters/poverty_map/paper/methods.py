@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 from sae_book.chapters.poverty_map import inputs
-from sae_book.io import checks
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading import checks
+from sae_book.io.loading.area_table import AreaTable
 from sae_lib import DataWarning, FayHerriot, InputError, Results, SaeWarning, SpatialFayHerriot
 from sae_lib.labels import listing
 

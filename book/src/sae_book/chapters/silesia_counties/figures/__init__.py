@@ -14,7 +14,7 @@ from sae_book.chapters.silesia_counties.figures import drawing
 from sae_book.chapters.silesia_counties.paper import chains, evidence, methods
 from sae_book.chapters.silesia_counties.paper.methods import Fits
 from sae_book.chapters.silesia_counties.tables import unit_of, with_prior
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_book.mcmc import Chains
 from sae_book.page import Chapter, escape
 from sae_book.plots.theme import styled

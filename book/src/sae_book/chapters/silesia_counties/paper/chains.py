@@ -14,7 +14,7 @@ from sae_book import datasets
 from sae_book.chapters.silesia_counties.paper import FORMULA, printed_results
 from sae_book.chapters.silesia_counties.paper.evidence import shipped
 from sae_book.chapters.silesia_counties.paper.methods import held_rho, paper_chain
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_lib import Results
 
 FILE = datasets.data_path("evidence", "silesia_chains.csv")

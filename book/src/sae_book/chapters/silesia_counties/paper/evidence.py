@@ -26,7 +26,7 @@ from sae_book.chapters.silesia_counties.paper.methods import (
     paper_chain,
     rho_experiment,
 )
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_book.mcmc import effective_sample_size
 from sae_lib import GammaPrior, Neighbours, Results, SpatialFayHerriot
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sae_book.chapters.silesia_counties.paper import FORMULA, STEMS, WITHOUT_SPACE
-from sae_book.io.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable
 from sae_book.mcmc import Chains, gibbs
 from sae_lib import FayHerriot, Results, SaeWarning, SpatialFayHerriot, compare
 from sae_lib.engine.estimator import Accuracy

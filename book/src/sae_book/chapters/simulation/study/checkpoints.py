@@ -11,7 +11,7 @@ from sae_book.chapters.simulation.study.design import Setting, Study
 from sae_book.chapters.simulation.study.monte_carlo import Record
 from sae_book.chapters.simulation.study.results import FORMAT
 from sae_book.chapters.simulation.study.scenarios import scenario_setting
-from sae_book.io.folders import scratch_in
+from sae_book.report.folders import scratch_in
 
 #: The last release that changed the figures that a seed gives. Older checkpoints are passed over.
 FIGURES_SINCE = "0.1.0"

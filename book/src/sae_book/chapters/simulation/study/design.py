@@ -12,7 +12,7 @@ import numpy as np
 
 from sae_book.datasets import printed
 from sae_book.io import read_table
-from sae_book.io.areas import maps
+from sae_book.io.loading.areas import maps
 from sae_lib.engine.arrays import Array, require_memory
 from sae_lib.engine.spatial import Weights
 from sae_lib.engine.structure import CORRELATION_LIMIT

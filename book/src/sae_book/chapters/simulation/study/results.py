@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from sae_book.datasets import data_path
-from sae_book.io.folders import move_into, scratch_in
+from sae_book.report.folders import move_into, scratch_in
 from sae_lib.errors import InputError
 
 #: Raise it when the files' layout, or the figures that a seed gives, change.

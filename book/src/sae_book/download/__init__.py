@@ -1,0 +1,1 @@
+"""The client of Statistics Poland's Local Data Bank."""

@@ -1,0 +1,1 @@
+"""From a path to a DataFrame. Nothing here knows of runs."""

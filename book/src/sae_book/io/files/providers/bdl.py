@@ -1,0 +1,126 @@
+"""The series that the income chapters take from the GUS Local Data Bank."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from sae_book.download.bdl_client import Client
+from sae_book.io.files.providers import official
+from sae_book.io.loading.areas import poland
+from sae_book.io.names import slug, words
+from sae_lib.errors import DownloadError, InputError
+
+LEVELS = {"voivodship": 2, "subregion": 4, "county": 5}
+
+
+class Variable(NamedTuple):
+    """A series: its id, its finest level, and what its Polish name must and must not say."""
+
+    id: int
+    level: str = "county"
+    required: tuple[str, ...] = ()
+    excluded: str | None = None
+
+
+# The ids come from other people's programs, so each is checked against the service's own name.
+VARIABLES = {
+    "available": Variable(
+        216968, "voivodship", ("rozporzadzaln",), "dyspozycji|prac|swiadcze|rolnict|rachunek"
+    ),
+    "hired_work": Variable(216969, "voivodship", ("pracy najemnej",)),
+    "self_employment": Variable(216971, "voivodship", ("wlasny rachunek",)),
+    "social_benefits": Variable(216972, "voivodship", ("swiadczen (.* )?spolecznych",)),
+    "gdp_per_capita": Variable(458421, "subregion", ("produkt krajowy brutto|pkb", "mieszkan")),
+    "salary": Variable(64428, "county", ("wynagrodzeni", "brutto"), "relacji"),
+    "average_pension": Variable(155058, "voivodship", ("emerytur",)),
+}
+
+
+def choose_variables(requests: Sequence[str], level: str) -> dict[str, Variable]:
+    """Turn ``NAME`` and ``NAME=ID`` into variables. None means all that the level has."""
+    if not requests:
+        return {
+            name: variable
+            for name, variable in VARIABLES.items()
+            if LEVELS[variable.level] >= LEVELS[level]
+        }
+    chosen: dict[str, Variable] = {}
+    for request in requests:
+        name, _, number = request.partition("=")
+        own = re.fullmatch("[0-9]+", number) and name and name == slug(name)
+        if name in (*chosen, "area", "name", "year"):
+            raise InputError(f"The table would have two columns {name!r}. Choose another name.")
+        if not own and request not in VARIABLES:
+            raise InputError(
+                f"There is no variable {request!r}. Choose from {', '.join(VARIABLES)}, or give a "
+                "lower-case name and an id as NAME=ID."
+            )
+        chosen[name] = Variable(int(number)) if own else VARIABLES[name]
+    return chosen
+
+
+def download_table(
+    client: Client,
+    variables: dict[str, Variable],
+    level: str,
+    years: Sequence[int],
+    report: Callable[[str], None],
+) -> pd.DataFrame:
+    """Return ``area``, ``name``, ``year`` and a column per variable. No years means all."""
+    for name, variable in variables.items():
+        report(f"{name}: {variable.id}, {_checked_title(client, name, variable)}")
+    parts = []
+    for name, variable in variables.items():
+        query = {"unit-level": LEVELS[level], "year": list(years)}
+        units = list(client.results(f"data/by-variable/{variable.id}", query))
+        try:
+            long = official.api_observations(units)
+        except InputError:
+            raise DownloadError(f"The data of {name} came in an unknown form.") from None
+        if years:
+            long = long[long["year"].astype(str).isin(map(str, years))]
+        if (long["value"] == "").all():
+            raise DownloadError(
+                f"The service has no values of {name} for this level and these years. Change "
+                "them, or list the other variables with --variable."
+            )
+        parts.append(long.assign(series=name))
+    long = pd.concat(parts, ignore_index=True)
+    table = official.tidy(long.assign(area=_short_codes(long["area"])), "BDL", ".", None, False)
+    table = table.rename(columns=table.attrs["series"])
+    table.attrs = {}
+    return table.sort_values(["area", "year"], ignore_index=True)
+
+
+def _checked_title(client: Client, name: str, variable: Variable) -> str:
+    details = client.get(f"variables/{variable.id}")
+    label = ", ".join(str(details[f"n{k}"]) for k in range(1, 6) if details.get(f"n{k}"))
+    unit = str(details.get("measureUnitName") or "")
+
+    def fits(title: str) -> bool:
+        return all(re.search(pattern, " ".join(words(title))) for pattern in variable.required)
+
+    title = label
+    # Many variables are called just "ogółem", and only their subject says of what.
+    subject = str(details.get("subjectId", ""))
+    if subject.isalnum() and not (variable.required and fits(label)):
+        title = f"{client.get(f'subjects/{subject}').get('name', '')}: {label}"
+    excluded = variable.excluded and re.search(variable.excluded, " ".join(words(label)))
+    in_pln = not unit or slug(unit) in ("zl", "pln")
+    if variable.required and (not fits(title) or excluded or not in_pln):
+        raise DownloadError(
+            f"Variable {variable.id} should be {name} in PLN, but the service calls it {title!r} "
+            f"[{unit}]. Find the right id on the BDL website and pass --variable {name}=ID."
+        )
+    return f"{title!r} [{unit}]"
+
+
+def _short_codes(ids: pd.Series) -> list[str]:
+    """Give voivodships and counties their TERYT codes. Subregions have none."""
+    codes = [str(code) for code in ids]
+    return [
+        unit.key if unit and unit.level in ("voivodship", "county") else code
+        for code, unit in zip(codes, poland.decode(codes), strict=True)
+    ]

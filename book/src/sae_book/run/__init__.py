@@ -1,0 +1,1 @@
+"""Execute a notebook into a folder, and repeat an earlier run."""
