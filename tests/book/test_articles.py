@@ -7,9 +7,9 @@ import pytest
 from matplotlib.figure import Figure
 
 from sae_book.build import cells, checks, sources
+from sae_book.chapters import ABOUT
 from sae_book.page import Chapter
 from sae_book.plots.digest import digest
-from sae_book.settings import ABOUT
 from sae_lib.errors import SaeError
 from tests.book.stand_ins import notebook
 

@@ -1,6 +1,5 @@
 """The notebooks as they are stored: executed, clean, and equal to a fresh run."""
 
-import re
 import subprocess
 import sys
 
@@ -8,8 +7,8 @@ import pytest
 
 from sae_book.build import cells, checks, sources
 from sae_book.chapters.scorecard import PAPERS
+from sae_book.parameters import OF_NOTEBOOK
 from sae_book.run.execute import execute
-from sae_book.settings import SETTINGS
 from tests.book.stand_ins import write_notebook
 
 NOTEBOOKS = sources.notebooks()
@@ -75,8 +74,8 @@ def test_papermill_sees_every_parameter_and_the_next_cell_checks_them(path):
 
     notebook = cells.read(path)
     defaults = cells.defaults(notebook)
-    if path.stem in SETTINGS:
-        assert defaults == SETTINGS[path.stem].defaults
+    if path.stem in OF_NOTEBOOK:
+        assert defaults == dict(OF_NOTEBOOK[path.stem]())
     assert list(inspect_notebook(path)) == list(defaults)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     for cell, following in zip(code, code[1:], strict=False):

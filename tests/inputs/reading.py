@@ -10,8 +10,8 @@ from shapely import box
 
 from sae_book.datasets import data_path
 from sae_book.page import Chapter
+from sae_book.parameters import OF_NOTEBOOK
 from sae_book.report import fitting
-from sae_book.settings import SETTINGS
 
 CASES = Path(__file__).parent / "cases"
 TEMPLATES = data_path().parent / "book" / "templates"
@@ -21,13 +21,14 @@ PANELS = ["income_rao_yu", "income_spatio_temporal"]
 
 def read(data="", formula="poverty ~ x", chapter="poverty_map", **parameters):
     package = "sae_book.report" if chapter == "report" else f"sae_book.chapters.{chapter}"
-    return import_module(f"{package}.inputs").read({"data": data, "formula": formula, **parameters})
+    given = OF_NOTEBOOK[chapter].of({"data": data, "formula": formula, **parameters})
+    return import_module(f"{package}.inputs").read(given)
 
 
 def run(folder, data, formula, chapter="report", **parameters):
     """Read, fit, check and write in this process. Return the release."""
     given = {"data": data, "formula": formula, "output_dir": str(folder), **parameters}
-    page = Chapter(chapter, **SETTINGS[chapter].defaults | given)
+    page = Chapter(chapter, OF_NOTEBOOK[chapter].of(given))
     areas = page.take(read(chapter=chapter, **given))
     if (model := parameters.get("model")) is None:
         release = page.publish("Recommended", fitting.recommended(areas))

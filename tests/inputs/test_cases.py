@@ -11,7 +11,7 @@ import sae_lib as sae
 from sae_book.io import load_data
 from sae_book.io.loading.areas import maps
 from sae_book.io.loading.columns.roles import ROLES
-from sae_book.settings import SETTINGS
+from sae_book.parameters import OF_NOTEBOOK
 from tests.inputs.reading import CASES, read, said
 
 pytestmark = pytest.mark.filterwarnings("error::sae_lib.errors.SaeWarning")
@@ -208,4 +208,4 @@ def test_errors_name_only_what_a_chapter_takes(chapter):
         assert not arguments - {*(ROLES if "columns" in message else ())}, message
         assert not re.search(r"\w\(\)|read_table|VarianceFunction|Neighbours|=\W", message), message
         named = re.findall(r"\b[Ss]et (\w+) (?:to|for|too|and|or)\b", message)
-        assert {*named} <= {*SETTINGS[chapter].defaults}, message
+        assert {*named} <= {*OF_NOTEBOOK[chapter].model_fields}, message

@@ -1,50 +1,36 @@
-"""Read and check a chapter's parameters."""
+"""Each notebook's parameters: their names, kinds and defaults. The manual says what they mean."""
 
-import ast
 import difflib
-import math
 import re
-from collections.abc import Collection, Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping
+from pathlib import PurePath
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-import yaml
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    create_model,
+    field_validator,
+)
 
-from sae_lib.errors import InputError, Message
+from sae_lib.errors import InputError
 
 #: Parameters that may name files. Their hashes go into run.json.
-FILE_PARAMETERS = ("data", "boundaries", "neighbours")
-
-
-def assignments(source: str) -> dict[str, Any]:
-    """Return the names that a parameters cell sets, with their values."""
-    found = {}
-    for line in ast.parse(source).body:
-        if isinstance(line, ast.Assign | ast.AnnAssign) and line.value is not None:
-            name = ast.unparse(line.targets[0] if isinstance(line, ast.Assign) else line.target)
-            try:
-                found[name] = ast.literal_eval(line.value)
-            except ValueError:
-                raise InputError(
-                    f"Parameter {name} must be a plain number, text or list, "
-                    f"not {ast.unparse(line.value)}."
-                ) from None
-    return found
+FILE_PARAMETERS = ("data", "boundaries", "neighbours", "about")
+#: Parameters that change no figure's meaning, so that a run with them is still the book's own.
+NEUTRAL_PARAMETERS = ("output_dir", "seed", "title", "unit", "checkpoints", "previous")
 
 
 def items_of(value: Any) -> list[str]:
     """Return the items of a list, or of text with commas outside any brackets."""
     if isinstance(value, list | tuple):
         return [item for one in value for item in items_of(one)]
-    text = re.sub(r"^\[(.*)\]$|^\((['\"].*)\)$", r"\1\2", str(value or "").strip())
+    text = re.sub(r"^\[(.*)\]$|^\((['\"].*)\)$", r"\1\2", _text(value).strip())
     items = re.findall(r"(?:`[^`]*`|\((?:[^()]|\([^()]*\))*\)|[^,])+", text)
     return [item.strip().strip("'\"") for item in items if item.strip()]
-
-
-def for_a_run(message: Warning | str, parameters: Collection[str]) -> str:
-    """Return a warning's text, less a remedy that needs what is none of these ``parameters``."""
-    if isinstance(message, Message) and message.parameter not in ("", *parameters):
-        return message.fault
-    return str(message)
 
 
 def refuse_unknown(name: str, known: Iterable[str], what: str) -> None:
@@ -56,66 +42,207 @@ def refuse_unknown(name: str, known: Iterable[str], what: str) -> None:
         raise InputError(f"Unknown {what} {name!r}.{hint} Choose from: {', '.join(known)}.")
 
 
-def checked(given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the ``given`` parameters, each as the kind of value that its default is."""
-    for name in given:
-        refuse_unknown(str(name), defaults, "parameter")
-    values = {name: _like(defaults[name], value, name) for name, value in given.items()}
-    if isinstance(values.get("seed"), int) and values["seed"] < 0:
-        raise InputError(f"Parameter seed must be 0 or more, not {values['seed']}.")
-    return values
+# The command line gives every value as text, and papermill turns some text into numbers.
+def _text(value: Any) -> str:
+    return "" if value is None else str(value)
 
 
-def from_namespace(namespace: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
-    """Return a notebook's parameters, checked, and refuse any other that was injected.
-
-    papermill sets a misspelt parameter like any other, and only warns.
-    """
-    given = {name: namespace.get(name, default) for name, default in defaults.items()}
-    injected = [cell for cell in namespace.get("In", ()) if cell.startswith("# Parameters\n")]
-    for name in re.findall(r"^(\w+) = ", "\n".join(injected), re.MULTILINE):
-        if not name.startswith("PAPERMILL_"):
-            refuse_unknown(name, defaults, "parameter")
-    return checked(given, defaults)
+def _text_or_items(value: Any) -> Any:
+    return value if isinstance(value, list | tuple | dict) else _text(value)
 
 
-def _like(default: Any, value: Any, name: str) -> Any:
-    if name == "data" and hasattr(value, "columns"):  # a DataFrame
-        return value
-    if isinstance(default, str):
-        value = list(value) if isinstance(value, tuple) else value
-        return value if isinstance(value, list | dict) else "" if value is None else str(value)
-    read = _read(value)
-    if default is None:
-        return read if name not in FILE_PARAMETERS else value
-    if isinstance(default, list | tuple):
-        items = _read(f"[{value.strip('[]() ')}]") if isinstance(value, str) else value
-        items = items if isinstance(items, list | tuple) else [items]
-        # A list of whole numbers by default may still take fractions.
-        kind = next((0.0 if type(item) is int else item for item in default), None)
-        return [_like(kind, item, name) for item in items]
-    is_number = type(read) in (int, float) and math.isfinite(read)
-    if isinstance(default, bool | dict):
-        if isinstance(read, type(default)):
-            return read
-        wanted = "true or false" if isinstance(default, bool) else "a mapping such as {a: 1}"
-    elif isinstance(default, int):
-        if is_number and read == int(read):
-            return int(read)
-        wanted = "a whole number"
-    elif is_number:
-        return read
-    else:
-        wanted = "a number"
-    raise InputError(f"Parameter {name} must be {wanted}, not {value!r}.")
+def _files(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_files(one) for one in value]
+    return _text(value) if value is None or isinstance(value, PurePath) else value
 
 
-def _read(value: Any) -> Any:
-    """Read text as a number or as YAML. Numbers go first, because YAML reads 010 as 8."""
-    if isinstance(value, str):
-        for reader in (int, float, yaml.safe_load):
-            try:
-                return None if value == "None" else reader(value)
-            except (ValueError, yaml.YAMLError):
-                continue
-    return value
+def _none_if_empty(value: Any) -> Any:
+    return None if value in ("", "None") else value
+
+
+def _items(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else items_of(value)
+
+
+Text = Annotated[str, BeforeValidator(_text)]
+TextOrItems = Annotated[str | list[Any] | dict[Any, Any], BeforeValidator(_text_or_items)]
+Files = Annotated[Any, BeforeValidator(_files)]  # paths, or in Python the tables themselves
+Numbers = Annotated[list[int | float], BeforeValidator(_items)]
+Words = Annotated[list[str], BeforeValidator(_items)]
+MaybeNumber = Annotated[float | None, BeforeValidator(_none_if_empty)]
+MaybeCount = Annotated[int | None, BeforeValidator(_none_if_empty)]
+Period = Annotated[
+    Annotated[int | str, Field(union_mode="left_to_right")] | None, BeforeValidator(_none_if_empty)
+]
+
+
+class Parameters(BaseModel):
+    """A run's checked parameters. Make them with :meth:`of`, and read them by name."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> Self:
+        """Check what was ``given``. The rest take their defaults."""
+        for name in given:
+            refuse_unknown(str(name), cls.model_fields, "parameter")
+        try:
+            return cls.model_validate(given)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            name = str(fault["loc"][0])
+            reason = fault["msg"].removeprefix("Value error, ")
+            raise InputError(
+                f"Parameter {name} cannot be {given[name]!r}. {reason}.", parameter=name
+            ) from None
+
+    def __getitem__(self, name: str) -> Any:
+        return dict(self)[name]
+
+    def departures(self) -> list[str]:
+        """The parameters whose values make this another run than the book's."""
+        fields = type(self).model_fields
+        return [
+            name
+            for name, value in self
+            if name not in NEUTRAL_PARAMETERS
+            and (hasattr(value, "columns") or value != fields[name].default)
+        ]
+
+
+class DataParameters(Parameters):
+    """What every notebook that takes ``data`` has. These are all that ``report`` has."""
+
+    #: Whether the notebook takes several periods; None for as many as its data and model have.
+    panel: ClassVar[bool | None] = None
+
+    data: Files = ""
+    formula: Text = ""
+    model: Literal[
+        "recommended", "fay_herriot", "spatial", "rao_yu", "dynamic", "spatio_temporal"
+    ] = "recommended"
+
+    # How the files are read.
+    boundaries: Files = ""
+    columns: TextOrItems = ""
+    map_id: Text = ""
+    aliases: TextOrItems = ""
+    encoding: Text = ""
+    decimal: Literal["", ".", ","] = ""
+
+    # Which rows are taken.
+    year: Period = None
+    first_year: Period = None
+    last_year: Period = None
+    where: TextOrItems = ""
+    leave_out: TextOrItems = ""
+    pool: bool = False
+
+    # What the numbers are.
+    kind: Literal["", "mean", "share", "per_cent"] = ""
+    prices: Text = "current"
+    missing: TextOrItems = ""
+    assume_error: Text = ""
+    sampling_correlation: Numbers = []
+    indicator: Text = ""
+    poverty_line: Text = ""
+    cases: TextOrItems = ""
+
+    # What is published.
+    candidates: TextOrItems = ""
+    benchmark_by: Text = ""
+    benchmark_to: TextOrItems = ""
+    flag_limits: Numbers = [20, 30]
+    min_sample: int = Field(default=20, ge=3)
+    previous: Text = ""
+    language: Literal["en", "pl"] = "en"
+    title: Text = ""
+    unit: Text = ""
+    source: Text = ""
+    about: Text = ""
+    output_dir: Text = ""
+    seed: int = Field(default=1, ge=0)
+
+    @field_validator("flag_limits")
+    @classmethod
+    def _are_two_limits(cls, limits: list[float]) -> list[float]:
+        if len(limits) != 2 or not 0 < limits[0] <= limits[1]:
+            raise ValueError("Give two relative errors in per cent, the smaller first, as 20,30")
+        return limits
+
+
+class SilesiaCounties(DataParameters):
+    panel = False
+
+    formula: Text = "income ~ x1 + x2"
+    prior_shape: MaybeNumber = None
+    prior_rate: MaybeNumber = None
+
+
+class IncomeRaoYu(DataParameters):
+    panel = True
+
+    component: TextOrItems = "available"
+    seed: int = Field(default=2016, ge=0)
+
+
+class IncomeSpatioTemporal(IncomeRaoYu):
+    replicates: MaybeCount = None
+    seed: int = Field(default=2019, ge=0)
+
+
+class PovertyMap(DataParameters):
+    panel = False
+
+    formula: Text = "poverty ~ income + log(land_area)"
+    transformation: Text = ""
+    replicates: int = 500
+    seed: int = Field(default=2017, ge=0)
+
+
+class Simulation(Parameters):
+    samples: int = 1000
+    replicates: int = 200
+    neighbours: Files = "portugal_nuts3"
+    patterns: Words = ["A", "B", "C"]
+    sigma2_time: Numbers = [0.25, 0.5, 1.0]
+    sigma2_area: Numbers = [0.5, 1.0]
+    rho_space: Numbers = [0.25, 0.5, 0.75]
+    rho_time: Numbers = [0.2, 0.4, 0.8]
+    periods: int = 7
+    checkpoints: Text = ""
+    output_dir: Text = ""
+    seed: int = Field(default=2012, ge=0)
+
+
+#: The book's notebooks that have a model here, by name.
+OF_NOTEBOOK: dict[str, type[Parameters]] = {
+    "report": DataParameters,
+    "silesia_counties": SilesiaCounties,
+    "income_rao_yu": IncomeRaoYu,
+    "income_spatio_temporal": IncomeSpatioTemporal,
+    "poverty_map": PovertyMap,
+    "simulation": Simulation,
+}
+
+
+def declared_by(defaults: Mapping[str, Any]) -> type[Parameters]:
+    """Return the model of any other notebook: each parameter takes the kind of its default."""
+    kinds: dict[type, Any] = {str: TextOrItems, float: float, int: int, bool: bool, dict: dict}
+    fields: dict[str, Any] = {}
+    for name, default in defaults.items():
+        if name in FILE_PARAMETERS:
+            kind: Any = Files
+        elif isinstance(default, list | tuple):
+            kind = Words if any(isinstance(item, str) for item in default) else Numbers
+        else:
+            kind = kinds.get(type(default), Annotated[Any, BeforeValidator(_number_if_one)])
+        fields[name] = (kind, default)
+    return create_model("Declared", __base__=Parameters, **fields)
+
+
+def _number_if_one(value: Any) -> Any:
+    if isinstance(value, str) and re.fullmatch(r"-?\d+(\.\d+)?", value):
+        return float(value) if "." in value else int(value)
+    return None if isinstance(value, str) and value == "None" else value

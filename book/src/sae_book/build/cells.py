@@ -10,7 +10,7 @@ from typing import Any
 import nbformat
 from nbformat import NotebookNode
 
-from sae_book.parameters import assignments
+from sae_book.parameters import OF_NOTEBOOK, Parameters, declared_by
 from sae_lib.errors import InputError
 
 _METADATA = {
@@ -62,7 +62,24 @@ def tags(cell: NotebookNode) -> list[str]:
 
 def defaults(notebook: NotebookNode) -> dict[str, Any]:
     """Return the notebook's parameters, with their defaults."""
-    return assignments("\n".join(c.source for c in notebook.cells if "parameters" in tags(c)))
+    source = "\n".join(cell.source for cell in notebook.cells if "parameters" in tags(cell))
+    found = {}
+    for line in ast.parse(source).body:
+        if isinstance(line, ast.Assign | ast.AnnAssign) and line.value is not None:
+            name = ast.unparse(line.targets[0] if isinstance(line, ast.Assign) else line.target)
+            try:
+                found[name] = ast.literal_eval(line.value)
+            except ValueError:
+                raise InputError(
+                    f"Parameter {name} must be a plain number, text or list, "
+                    f"not {ast.unparse(line.value)}."
+                ) from None
+    return found
+
+
+def model_of(path: Path) -> type[Parameters]:
+    """Return the model that checks a notebook's parameters."""
+    return OF_NOTEBOOK.get(path.stem) or declared_by(defaults(read(path)))
 
 
 def has_directive(cell: NotebookNode, name: str) -> bool:

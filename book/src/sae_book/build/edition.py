@@ -11,10 +11,10 @@ from nbformat.v4 import new_markdown_cell
 
 from sae_book.build import cells, sources
 from sae_book.build.reading import without_exercises, without_skipped
+from sae_book.chapters import ABOUT
 from sae_book.markup import escape
-from sae_book.parameters import checked, refuse_unknown
+from sae_book.parameters import NEUTRAL_PARAMETERS, OF_NOTEBOOK, refuse_unknown
 from sae_book.run.dry_run import dry_run
-from sae_book.settings import ABOUT, NEUTRAL_PARAMETERS, SETTINGS
 from sae_lib.errors import InputError
 
 
@@ -31,7 +31,7 @@ def plan(parameters: Mapping[str, Any], notebooks: Mapping[str, Path]) -> Plan:
 
     Every table is read here, so a build that cannot succeed stops before anything is executed.
     """
-    defaults = {name: cells.defaults(cells.read(path)) for name, path in notebooks.items()}
+    defaults = {name: cells.model_of(path).model_fields for name, path in notebooks.items()}
     known = sorted({key for own in defaults.values() for key in own})
     for key in parameters:
         chapter, _, parameter = str(key).rpartition(".")
@@ -44,9 +44,9 @@ def plan(parameters: Mapping[str, Any], notebooks: Mapping[str, Path]) -> Plan:
         if general.get("output_dir"):
             general["output_dir"] = str(Path(general["output_dir"], name))
         own = {k: parameters[f"{name}.{k}"] for k in defaults[name] if f"{name}.{k}" in parameters}
-        given = checked(general | own, defaults[name])
+        given = cells.model_of(path).of(general | own).model_dump(exclude_unset=True)
         try:
-            years = _years_of(name, given, parameters)
+            years = _years_of(name, given)
         except InputError as error:
             if {*own} - {*NEUTRAL_PARAMETERS}:
                 raise InputError(f"{name}: {error}") from None
@@ -62,14 +62,10 @@ def plan(parameters: Mapping[str, Any], notebooks: Mapping[str, Path]) -> Plan:
     return made
 
 
-def _years_of(name: str, given: Mapping[str, Any], asked: Mapping[str, Any]) -> str | None:
+def _years_of(name: str, given: Mapping[str, Any]) -> str | None:
     """The years that a rerun covers, which may be empty. None if it is the book's own run."""
-    if name not in SETTINGS or not SETTINGS[name].departures(given):
+    if name not in OF_NOTEBOOK or not OF_NOTEBOOK[name].of(given).departures():
         return None
-    # A chapter that would take the file and ignore its years does not fit.
-    for key in ("year", "first_year", "last_year", "prices"):
-        if key in asked and key not in SETTINGS[name].defaults and "data" in asked:
-            raise InputError(f"It has no parameter {key}.")
     reading = dry_run(name, given)
     return reading.facts.get("Years", "") if reading else ""
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sae_book.settings import ABOUT
+from sae_book.chapters import ABOUT
 from sae_lib.errors import InputError, SaeError
 
 #: Each status with its meaning, from best to worst.

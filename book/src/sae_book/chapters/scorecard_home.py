@@ -8,11 +8,12 @@ from sae_book import plots
 from sae_book.chapters.scorecard import PAPERS
 from sae_book.chapters.silesia_counties import inputs
 from sae_book.page import Chapter, escape
+from sae_book.parameters import SilesiaCounties
 
 
 def show_what_a_model_buys(chapter: Chapter) -> None:
     """Map the relative error in Silesia, with and without a model."""
-    areas = inputs.read({})
+    areas = inputs.read(SilesiaCounties())
     assert areas.neighbours is not None  # the shipped data have a map
     model = sae.SpatialFayHerriot(
         areas.formula, areas.table, **areas.errors, neighbours=areas.neighbours

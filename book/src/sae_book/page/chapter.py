@@ -17,7 +17,7 @@ from sae_book.markup import facts_html, note_html
 from sae_book.page import kernel
 from sae_book.page.display import Display
 from sae_book.page.numbering import Style
-from sae_book.parameters import for_a_run, from_namespace
+from sae_book.parameters import OF_NOTEBOOK, Parameters, declared_by
 from sae_book.report import publishing, record
 from sae_book.report.document import public_report, summary_report
 from sae_book.report.folders import scratch_in
@@ -26,8 +26,7 @@ from sae_book.report.outputs import long_form
 from sae_book.report.release import Release
 from sae_book.report.revisions import Previous, fingerprint
 from sae_book.report.selection import with_selected
-from sae_book.settings import SETTINGS, Settings
-from sae_lib.errors import BoundaryWarning, InputError, MseWarning
+from sae_lib.errors import BoundaryWarning, InputError, Message, MseWarning
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -49,34 +48,28 @@ class Chapter(Display):
 
     Attributes
     ----------
-    parameters : dict
-        The checked parameters.
+    parameters : Parameters
+        The checked parameters, as attributes or by name.
     shipped : bool
         Whether their values are those of the run that the book describes.
     has_own_data : bool
         Whether ``data`` is set.
-    publishes_recommended : bool
-        Whether the data or the years are other than the paper's, so that the recommended fit is
-        the one to publish.
     files : list of Path
         The files that ``data`` names.
     title, unit : str
         What is estimated, and in what unit. :meth:`take` supplies those not given.
     """
 
-    def __init__(self, name: str, /, *, shipped: bool | None = None, **parameters: Any) -> None:
-        self.parameters = parameters
+    def __init__(self, name: str, checked: Parameters | None = None) -> None:
+        self.parameters: Any = checked or Parameters()
+        parameters = dict(self.parameters)
         self.files = data_paths(parameters.get("data"))
         for path in self.files:
             if not path.is_file():
                 raise InputError(f"The data file {path} does not exist. Check its name and folder.")
         self.has_own_data = bool(self.files) or isinstance(parameters.get("data"), pd.DataFrame)
-        departures = SETTINGS[name].departures(parameters) if name in SETTINGS else []
-        self.shipped = not (self.has_own_data or departures) if shipped is None else bool(shipped)
-        has_own_years = bool({"first_year", "last_year", "prices", "component"} & {*departures})
-        self.publishes_recommended = self.has_own_data or (
-            has_own_years and not os.environ.get(record.NAMED_VARIABLE)
-        )
+        self.shipped = not self.parameters.departures()
+        self.publishes_recommended = True
         self.title, self.unit = parameters.get("title", ""), parameters.get("unit", "")
         self._is_paper = bool(parameters) and name != "report"
         style: Style = "beside print" if self.shipped else "letters"
@@ -107,16 +100,16 @@ class Chapter(Display):
         namespace : dict, optional
             ``globals()``, if there are parameters. Each is checked, and takes its default's kind.
         defaults : mapping, optional
-            The parameters' declared values, for a chapter that ``sae_book.settings`` lacks.
+            The parameters' declared values, for a chapter that ``sae_book.parameters`` lacks.
         numbered : bool
             Whether tables and figures get labels.
         """
-        settings = Settings(defaults) if defaults else SETTINGS.get(name, Settings({}))
-        parameters = {}
-        if namespace is not None and settings.defaults:
-            parameters = from_namespace(namespace, settings.defaults)
+        model = declared_by(defaults) if defaults else OF_NOTEBOOK.get(name, Parameters)
+        parameters = Parameters()
+        if namespace is not None:
+            parameters = model.of(kernel.given_in(namespace, model.model_fields))
             namespace.update(parameters)
-        chapter = cls(name, shipped=not settings.departures(parameters), **parameters)
+        chapter = cls(name, parameters)
         if not numbered:
             chapter.numbering.style = "none"
         return chapter
@@ -126,8 +119,10 @@ class Chapter(Display):
 
         A run of several components takes each in turn. The first is the run's main one.
         """
-        office = Office.of(areas, self.parameters)  # a wrong choice stops the run before any fit
-        areas = with_selected(areas, self.parameters.get("candidates"))
+        office = Office.of(
+            areas, dict(self.parameters)
+        )  # a wrong choice stops the run before any fit
+        areas = with_selected(areas, dict(self.parameters).get("candidates"))
         if areas.response not in areas.among[1:]:
             self._taken.clear()
             self._outputs.releases = []
@@ -135,7 +130,7 @@ class Chapter(Display):
             self._record["read"], self._record["components"] = dict(areas.reading.facts), {}
             if self.has_own_data or not self._is_paper:
                 kernel.show("text/html", facts_html(areas.reading.facts), "<What was read>")
-        folder = self.parameters.get("previous")
+        folder = dict(self.parameters).get("previous")
         self._taken[areas.response] = areas, Previous.named(folder, areas) if folder else None
         self._record["components"][areas.response] = fingerprint(areas)
         for warning in dict.fromkeys([*areas.reading.alarms, *areas.reading.warnings]):
@@ -177,7 +172,7 @@ class Chapter(Display):
         areas, previous = self._taken[response]
         if not any(key[:2] == (response, model) for key in self._outputs.estimates):
             self.keep(model, result, year=areas.year, component=response)
-        release = publishing.publish(areas, result, model, self.parameters, previous)
+        release = publishing.publish(areas, result, model, dict(self.parameters), previous)
         others = [one for one in self._outputs.releases if one.areas.response != response]
         self._outputs.releases = [*others, release]
         self._record["published"] = {"model": release.model, "formula": result.model.formula}
@@ -205,7 +200,7 @@ class Chapter(Display):
             By default the map of :meth:`take`. With one, the estimates are also written for a GIS.
         """
         staging = os.environ.get(record.STAGING_VARIABLE)
-        if not (output_dir := staging or self.parameters.get("output_dir")):
+        if not (output_dir := staging or dict(self.parameters).get("output_dir")):
             return
         if shapes is None and self._taken:
             shapes = next(iter(self._taken.values()))[0].shapes
@@ -222,9 +217,10 @@ class Chapter(Display):
                 self.note(warning)
 
     def _keep_warning(self, warning: Warning | str) -> None:
-        message = for_a_run(warning, self.parameters)
-        is_compared = self._is_paper and self.publishes_recommended
-        if is_compared and isinstance(warning, BoundaryWarning | MseWarning):
+        message = str(warning)
+        if isinstance(warning, Message) and warning.parameter not in ("", *dict(self.parameters)):
+            message = warning.fault  # its remedy is an argument that a run does not have
+        if self._is_paper and isinstance(warning, BoundaryWarning | MseWarning):
             message = f"In a model fitted for comparison: {message}"  # the recommended gives none
         if message not in self._record["warnings"]:
             self._record["warnings"].append(message)

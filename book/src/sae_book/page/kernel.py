@@ -1,7 +1,8 @@
 """What a chapter asks of the IPython kernel that runs it."""
 
+import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from IPython import get_ipython
@@ -19,6 +20,16 @@ def show(mime: str, content: Any, plain: str, metadata: dict[str, Any] | None = 
         print(plain)
     else:
         display({mime: content, "text/plain": plain}, raw=True, metadata=metadata)
+
+
+def given_in(namespace: Mapping[str, Any], names: Iterable[str]) -> dict[str, Any]:
+    """Return a notebook's values of ``names``, and of all that papermill injected.
+
+    papermill sets a misspelt parameter like any other, and only warns.
+    """
+    injected = [cell for cell in namespace.get("In", ()) if cell.startswith("# Parameters\n")]
+    others = re.findall(r"^(?!PAPERMILL_)(\w+) = ", "\n".join(injected), re.MULTILINE)
+    return {name: namespace[name] for name in [*names, *others] if name in namespace}
 
 
 def show_warnings_as_notes(keep: Callable[[Warning | str], None] = lambda message: None) -> None:

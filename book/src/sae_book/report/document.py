@@ -10,11 +10,11 @@ import pandas as pd
 from markupsafe import Markup
 
 from sae_book.markup import PROVENANCES, mathjax_scripts, table_html
+from sae_book.parameters import OF_NOTEBOOK, Parameters
 from sae_book.plots.web import alphabetical
 from sae_book.report import pictures, wording
 from sae_book.report.outputs import Outputs
 from sae_book.report.release import Release
-from sae_book.settings import SETTINGS
 
 # The facts of a reading that concern the operator's files, and not the figures.
 _PRIVATE = ("Files", "Area ids", "Map", "Numbers sampled", "From the map", "Formula")
@@ -129,7 +129,7 @@ def _render(template: str, record: Mapping[str, Any], **context: Any) -> str:
         lstrip_blocks=True,
     )
     environment.tests["known"] = pd.notna
-    defaults = SETTINGS[record["chapter"]].defaults if record["chapter"] in SETTINGS else {}
+    defaults = dict(OF_NOTEBOOK.get(record["chapter"], Parameters)())
     files = {item["parameter"] for item in record["inputs"]}
     # Files are listed by name below: a recipient has no use for the author's folders.
     settings = {

@@ -1,26 +1,22 @@
 """Turn the parameters of the notebook ``report`` into its table."""
 
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from sae_book.datasets import template_path
 from sae_book.io.loading.area_table import AreaTable
 from sae_book.io.loading.loader import has_data, read_areas
 from sae_book.io.loading.request import Request
-from sae_book.parameters import refuse_unknown
+from sae_book.parameters import DataParameters
 from sae_book.report.fitting import FOR_ONE_PERIOD, NAMED_MODELS, named_model
-from sae_book.settings import SETTINGS
 from sae_lib.errors import InputError
 
 _EXAMPLE = {"formula": "poverty ~ income + log(land_area)", "kind": "per_cent"}
 
 
-def read(parameters: Mapping[str, Any]) -> AreaTable:
+def read(parameters: DataParameters) -> AreaTable:
     """The user's table, or with no ``data`` simulated poverty rates. A doubt stops the reading."""
-    given = {**SETTINGS["report"].defaults, **parameters}
+    given = dict(parameters)
     model, is_own = given["model"], has_data(given["data"])
-    refuse_unknown(model, ["recommended", *NAMED_MODELS], "model")
     if not is_own:
         given |= {name: given[name] or value for name, value in _EXAMPLE.items()}
         given["data"] = template_path("poverty_map.csv")

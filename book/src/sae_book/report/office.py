@@ -7,7 +7,6 @@ from typing import Any, Self
 
 from sae_book.io.loading.area_table import AreaTable
 from sae_book.report.benchmarks import Benchmarks
-from sae_lib.errors import InputError
 
 _UNITS = {"pct": "%", "percent": "%", "pln": "zł", "zl": "zł", "eur": "EUR", "usd": "USD"}
 
@@ -31,18 +30,9 @@ class Office:
             (len(areas.among) < 2 and parameters.get("title")) or title[:1].upper() + title[1:],
             parameters.get("unit") or unit,
             parameters.get("source") or "",
-            _limits(parameters.get("flag_limits", [20, 30])),
+            (*parameters.get("flag_limits", [20, 30]),),
             Benchmarks(areas, str(by or ""), targets) if by or targets else None,
         )
-
-
-def _limits(given: Any) -> tuple[float, float]:
-    if len(given) != 2 or not 0 < given[0] <= given[1]:
-        raise InputError(
-            "flag_limits must be two relative errors in per cent, the smaller first, as 20,30; "
-            f"not {', '.join(map(str, given))}."
-        )
-    return given[0], given[1]
 
 
 def _words(areas: AreaTable) -> tuple[str, str]:

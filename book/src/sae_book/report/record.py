@@ -21,8 +21,6 @@ RECORD = "run.json"
 FORMAT_VERSION = 3
 #: ``sae-book run`` names a folder here for the chapter's files, and adds its own before they move.
 STAGING_VARIABLE = "SAE_BOOK_STAGING"
-#: It sets this when it repeats a run that published a named model, and not the recommended fit.
-NAMED_VARIABLE = "SAE_BOOK_PUBLISHES_NAMED"
 
 _PACKAGES = ("numpy", "scipy", "pandas", "formulaic", "statsmodels", "geopandas", "matplotlib")
 

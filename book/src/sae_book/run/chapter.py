@@ -8,7 +8,6 @@ from typing import Any
 from sae_book.build import cells, sources
 from sae_book.build.notebook_page import report_html
 from sae_book.build.reading import without_skipped
-from sae_book.parameters import checked
 from sae_book.report import record
 from sae_book.report.folders import scratch_in
 from sae_book.run.execute import execute
@@ -21,17 +20,18 @@ def run(chapter: str, parameters: Mapping[str, Any]) -> Path:
     The folder changes only once the whole run has succeeded.
     """
     path = sources.find_notebook(chapter)
-    defaults = cells.defaults(cells.read(path))
+    model = cells.model_of(path)
+    defaults = dict(model())
     parameters = dict(parameters)
     earlier: Earlier | None = parameters.pop(REPEATS, None)
-    given = checked(parameters, defaults | {"output_dir": ""})
-    folder = Path(given.pop("output_dir", "") or Path("output", path.stem)).expanduser()
+    output_dir = parameters.pop("output_dir", "")
+    given = model.of(parameters).model_dump(exclude_unset=True)
+    folder = Path(output_dir or Path("output", path.stem)).expanduser()
     if "output_dir" in defaults:
         given["output_dir"] = str(folder)
     record.refuse_overwriting(folder, [f"{path.stem}.ipynb", "report.html", record.RECORD])
     with scratch_in(folder) as new:
         staging = {record.STAGING_VARIABLE: str(new)}
-        staging[record.NAMED_VARIABLE] = "yes" if earlier and earlier.published_named else ""
         notebook = without_skipped(execute(path, given, progress=True, environment=staging))
         made = record.read_record(new) or record.describe(path.stem, defaults | given)
         made["warnings"][:0] = earlier.differences(made, new) if earlier else []

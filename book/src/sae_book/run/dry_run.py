@@ -5,24 +5,22 @@ from importlib import import_module
 from typing import Any
 
 from sae_book.io.loading.area_table import Reading
-from sae_book.parameters import checked, refuse_unknown
+from sae_book.parameters import OF_NOTEBOOK, DataParameters, refuse_unknown
 from sae_book.report.office import Office
 from sae_book.report.revisions import Previous
 from sae_book.report.selection import candidate_terms
-from sae_book.settings import SETTINGS
 
 
 def dry_run(name: str, given: Mapping[str, Any]) -> Reading | None:
     """Return what was read, or None for a chapter that takes no data. A fault is an error."""
-    refuse_unknown(name, SETTINGS, "chapter")
-    defaults = SETTINGS[name].defaults
-    parameters = {**defaults, **checked(given, defaults)}
+    refuse_unknown(name, OF_NOTEBOOK, "chapter")
+    parameters = OF_NOTEBOOK[name].of(given)
     package = "sae_book.report" if name == "report" else f"sae_book.chapters.{name}"
     found = import_module(f"{package}.inputs").read(parameters)
-    if "data" not in defaults:
+    if not isinstance(parameters, DataParameters):
         return None
-    Office.of(found, parameters)
+    Office.of(found, dict(parameters))
     candidate_terms(found, parameters["candidates"])
-    if parameters.get("previous"):
+    if parameters.previous:
         Previous.named(parameters["previous"], found)
     return found.reading

@@ -9,11 +9,10 @@ import pandas as pd
 
 from sae_book.build import sources
 from sae_book.io.loading.sources import Source, parse_sources
-from sae_book.parameters import FILE_PARAMETERS
+from sae_book.parameters import FILE_PARAMETERS, NEUTRAL_PARAMETERS
 from sae_book.report import record
 from sae_book.report.fitting import RECOMMENDED
 from sae_book.run.trust import refuse_code
-from sae_book.settings import NEUTRAL_PARAMETERS
 from sae_lib.errors import InputError
 
 _SHAPE = {"format_version": int, "chapter": str, "parameters": dict, "inputs": list}
@@ -29,23 +28,11 @@ class Earlier(NamedTuple):
     made: dict[str, Any]
     folder: Path
 
-    @property
-    def published_named(self) -> bool:
-        """Before format 3, only a run with ``data`` published the recommended fit."""
-        if isinstance(published := self.made.get("published"), dict):
-            return not str(published.get("model")).startswith(RECOMMENDED)
-        return not self.made["parameters"].get("data")
-
     def differences(self, again: Mapping[str, Any], folder: Path) -> list[str]:
         """Say how the repeat in ``folder``, whose record is ``again``, departs from this run."""
         if self.made["format_version"] >= record.FORMAT_VERSION:
             return []
         version, said = ("0.1.0", "0.2.0")[self.made["format_version"] == 2], []
-        if version == "0.2.0" and "published" in again and not self.published_named:
-            said.append(
-                "The recommended fit has been corrected since this run; version 0.2.0 repeats it "
-                "exactly."
-            )
         if what := self._other_estimates(folder) or self._other_facts(again):
             said.append(
                 f"This repeat differs from the stored run, because a fault of version {version} in "

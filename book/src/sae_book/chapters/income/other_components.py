@@ -21,6 +21,7 @@ from sae_book.chapters.income_rao_yu.inputs import read
 from sae_book.chapters.scorecard import rms_gap
 from sae_book.datasets import data_path
 from sae_book.io.loading.area_table import AreaTable
+from sae_book.parameters import IncomeRaoYu
 
 STORE = data_path("gus", "other_components.json")
 SOURCE = (
@@ -56,7 +57,11 @@ def next_year_misses(estimates: pd.DataFrame, following: pd.Series) -> pd.Series
 
 
 def _read(path: str, component: str, last_year: int) -> AreaTable:
-    return read({"data": path, "component": component, "first_year": 2003, "last_year": last_year})
+    return read(
+        IncomeRaoYu.of(
+            {"data": path, "component": component, "first_year": 2003, "last_year": last_year}
+        )
+    )
 
 
 def _divergence(areas: AreaTable) -> dict[str, float]:

@@ -15,8 +15,7 @@ from sae_book.io.loading.columns.roles import Choices, parse_columns
 from sae_book.io.loading.joining import name_rows
 from sae_book.io.loading.request import Request
 from sae_book.io.loading.sources import read_parts
-from sae_book.parameters import items_of
-from sae_book.settings import SETTINGS
+from sae_book.parameters import IncomeRaoYu, items_of
 from sae_lib.errors import InputError, SaeWarning
 from sae_lib.labels import listing
 
@@ -25,14 +24,14 @@ YEARS = (2004, 2011)
 _ROUNDING = 1.001
 
 
-def read(parameters: Mapping[str, Any]) -> AreaTable:
+def read(parameters: IncomeRaoYu) -> AreaTable:
     """The first of :func:`read_components`."""
     return read_components(parameters)[0]
 
 
-def read_components(parameters: Mapping[str, Any]) -> list[AreaTable]:
+def read_components(parameters: IncomeRaoYu) -> list[AreaTable]:
     """The user's panels, or with no ``data`` the official series for the paper's years."""
-    given = {**SETTINGS["income_rao_yu"].defaults, **parameters}
+    given = dict(parameters)
     names = [*dict.fromkeys(items_of(given["component"]))]
     if len(names) < 2 and names != ["all"] and not isinstance(given["component"], list):
         return [read_panel(given, YEARS)]

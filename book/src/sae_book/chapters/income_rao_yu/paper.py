@@ -18,6 +18,7 @@ from sae_book.chapters.recovery import synthetic_part
 from sae_book.chapters.scorecard import largest_gap, rms_gap
 from sae_book.datasets import cpi, printed, voivodship_panel
 from sae_book.io.loading.area_table import AreaTable
+from sae_book.parameters import IncomeRaoYu
 
 KEY = "jedrzejczak_kubacki_2016"
 MODELS = {"fh": "Fay-Herriot", "rao_yu": "Rao-Yu"}
@@ -73,13 +74,13 @@ def printed_table() -> pd.DataFrame:
 @cache
 def official() -> AreaTable:
     """Available income in the paper's years, less 2003, for which no figures ship."""
-    return inputs.read({})
+    return inputs.read(IncomeRaoYu())
 
 
 @cache
 def every_year() -> AreaTable:
     """Available income in all the years that ship."""
-    return inputs.read({"first_year": YEARS[0]})
+    return inputs.read(IncomeRaoYu.of({"first_year": YEARS[0]}))
 
 
 def moves(areas: AreaTable, fits_by_errors: Mapping[str, sae.Results]) -> pd.DataFrame:

@@ -15,6 +15,7 @@ from sae_book.chapters.income_spatio_temporal.inputs import YEARS
 from sae_book.chapters.recovery import synthetic_part
 from sae_book.datasets import printed, voivodship_panel
 from sae_book.io.loading.area_table import AreaTable
+from sae_book.parameters import IncomeSpatioTemporal
 from sae_lib import sar_error
 
 KEY = "jedrzejczak_kubacki_2019"
@@ -73,12 +74,12 @@ def printed_year() -> pd.DataFrame:
 @cache
 def official() -> AreaTable:
     """Available income in the paper's years, less 2003, for which no figures ship."""
-    return inputs.read({})
+    return inputs.read(IncomeSpatioTemporal())
 
 
 def since() -> AreaTable:
     """Available income in the years after the paper's last."""
-    return inputs.read({"first_year": YEAR + 1})
+    return inputs.read(IncomeSpatioTemporal.of({"first_year": YEAR + 1}))
 
 
 @cache

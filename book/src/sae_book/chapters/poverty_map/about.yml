@@ -5,13 +5,3 @@ place: 4
 tables: 2
 figures: 4
 picture: [printed, official]
-takes_data: true
-defaults:
-  formula: poverty ~ income + log(land_area)
-  year: null
-  transformation: ""
-  replicates: 500
-  seed: 2017
-spelt_out:
-  - {year: 2011}
-  - {boundaries: subregions_2011}

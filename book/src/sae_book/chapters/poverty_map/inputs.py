@@ -1,7 +1,6 @@
 """Turn the chapter's parameters into one year's rates, their covariates and their map."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +14,7 @@ from sae_book.io.loading.loader import has_data, read_areas
 from sae_book.io.loading.request import Request
 from sae_book.io.loading.stock import Stock
 from sae_book.io.names import slug
-from sae_book.settings import SETTINGS
+from sae_book.parameters import PovertyMap
 from sae_lib.errors import InputError
 from sae_lib.labels import listing
 
@@ -24,13 +23,13 @@ _RATE_WORDS = re.compile(
 )
 
 
-def read(parameters: Mapping[str, Any]) -> AreaTable:
+def read(parameters: PovertyMap) -> AreaTable:
     """The user's rates, or with no ``data`` the paper's. The default year is the latest.
 
     Where the formula asks for ``income`` or ``land_area`` and the data lack it, it comes from the
     official series or from the map.
     """
-    given = {**SETTINGS["poverty_map"].defaults, **parameters}
+    given = dict(parameters)
     is_own = has_data(given["data"])
     if not is_own and (
         given["boundaries"] not in ("", MAP) or given["year"] not in (None, "", YEAR)

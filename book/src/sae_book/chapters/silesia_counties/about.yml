@@ -5,13 +5,3 @@ place: 1
 tables: 3
 figures: 16
 picture: [printed, recovered]
-takes_data: true
-defaults:
-  formula: income ~ x1 + x2
-  year: null
-  prior_shape: null
-  prior_rate: null
-  seed: 1
-spelt_out:
-  - {year: 2004}
-  - {boundaries: silesia_counties}

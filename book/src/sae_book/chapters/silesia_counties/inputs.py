@@ -1,6 +1,5 @@
 """Turn the chapter's parameters into counties and a prior."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +9,7 @@ from sae_book.io.loading.columns.years import asked_year
 from sae_book.io.loading.loader import has_data, read_areas
 from sae_book.io.loading.request import Request
 from sae_book.io.loading.stock import Stock
-from sae_book.settings import SETTINGS
+from sae_book.parameters import SilesiaCounties
 from sae_lib.errors import InputError
 from sae_lib.models.priors import GammaPrior
 
@@ -19,9 +18,9 @@ class _Silesia(Stock):
     home = MAP
 
 
-def read(parameters: Mapping[str, Any]) -> AreaTable:
+def read(parameters: SilesiaCounties) -> AreaTable:
     """The user's areas, or with no ``data`` the paper's. The default year is the latest."""
-    given = {**SETTINGS["silesia_counties"].defaults, **parameters}
+    given = dict(parameters)
     read_prior(given["prior_shape"], given["prior_rate"])
     if has_data(given["data"]):
         return read_areas(Request.of(given), _Silesia())

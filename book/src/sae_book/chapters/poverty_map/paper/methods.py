@@ -11,6 +11,7 @@ import pandas as pd
 from sae_book.chapters.poverty_map import inputs
 from sae_book.io.loading import checks
 from sae_book.io.loading.area_table import AreaTable
+from sae_book.parameters import PovertyMap
 from sae_lib import DataWarning, FayHerriot, InputError, Results, SaeWarning, SpatialFayHerriot
 from sae_lib.labels import listing
 
@@ -70,7 +71,7 @@ def unless_impossible() -> Iterator[None]:
 @cache
 def shipped() -> tuple[AreaTable, Fits]:
     """The paper's direct estimates, and our two fits to them on open covariates."""
-    areas = inputs.read({})
+    areas = inputs.read(PovertyMap())
     space: dict[str, Any] = {"neighbours": areas.neighbours}
     models = {
         PLAIN: FayHerriot(areas.formula, areas.table, se="se"),

@@ -28,6 +28,7 @@ from sae_book.chapters.silesia_counties.paper.methods import (
 )
 from sae_book.io.loading.area_table import AreaTable
 from sae_book.mcmc import effective_sample_size
+from sae_book.parameters import SilesiaCounties
 from sae_lib import GammaPrior, Neighbours, Results, SpatialFayHerriot
 
 #: The comparison with the paper keeps one seed, whatever the run's is.
@@ -38,7 +39,7 @@ _SURVEYS = 4000
 @cache
 def shipped() -> tuple[AreaTable, Fits]:
     """The paper's counties, and our four fits to them."""
-    areas = inputs.read({})
+    areas = inputs.read(SilesiaCounties())
     return areas, fit_all(areas)
 
 
