@@ -11,19 +11,33 @@ parts:
       - file: book/course/time
       - file: book/course/uncertainty
       - file: book/course/rates
+      - file: book/course/bayes
       - file: book/course/default_model
       - file: book/course/unit_level
       - file: book/course/choosing
+      - file: book/course/real_files
       - file: book/real_people
       - file: book/course/guide
       - file: book/course/assignment
   - caption: Five papers, reproduced
     chapters:
-      - file: book/silesia_counties
-      - file: book/income_rao_yu
-      - file: book/income_spatio_temporal
-      - file: book/poverty_map
-      - file: book/simulation
+      - file: book/silesia_counties_paper
+        sections:
+          - file: book/silesia_counties
+      - file: book/income_rao_yu_paper
+        sections:
+          - file: book/income_rao_yu
+      - file: book/income_spatio_temporal_paper
+        sections:
+          - file: book/income_spatio_temporal
+      - file: book/income_by_source
+      - file: book/poverty_map_paper
+        sections:
+          - file: book/poverty_map
+          - file: book/poverty_2012
+      - file: book/simulation_paper
+        sections:
+          - file: book/simulation
       - file: book/scorecard
   - caption: Using the book
     chapters:

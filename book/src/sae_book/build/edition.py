@@ -10,7 +10,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
 
 from sae_book.build import cells, sources
-from sae_book.build.reading import without_exercises, without_skipped
+from sae_book.build.reading import without_exercises
 from sae_book.chapters import ABOUT
 from sae_book.markup import escape
 from sae_book.parameters import NEUTRAL_PARAMETERS, OF_NOTEBOOK, refuse_unknown
@@ -83,7 +83,7 @@ def write(copy: Path, executed: Mapping[Path, NotebookNode], reruns: Mapping[str
     for path, notebook in executed.items():
         # The user's files are not published, so the notebook to download cannot name them.
         notebook.cells = [c for c in notebook.cells if "injected-parameters" not in cells.tags(c)]
-        cells.write(without_skipped(notebook), path)
+        cells.write(notebook, path)
     for path in [*copy.glob("book/**/*.ipynb"), *copy.glob("book/**/*.md")] if papers else ():
         anchored = rf"\b({'|'.join(papers)})(?=\.(?:html|ipynb)#)"
         path.write_text(re.sub(anchored, r"\1_paper", path.read_text("utf-8")), "utf-8")

@@ -2,37 +2,14 @@
 
 import html
 import re
-from itertools import compress
 
 from nbformat import NotebookNode
-from nbformat.v4 import new_markdown_cell, new_output
+from nbformat.v4 import new_output
 
 from sae_book.build import cells
 from sae_book.build.plain import with_citations
 from sae_book.course.checking import RIGHT
 from sae_book.markup import figure_html
-from sae_book.page.chapter import OWN_RUN
-
-
-def without_skipped(notebook: NotebookNode) -> NotebookNode:
-    """Drop the cells that hold only for the shipped data, if this run was on other data."""
-    outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
-    if any(output.get("metadata") == OWN_RUN for output in outputs):
-        exercises = cells.in_exercise(notebook)
-        # The notebooks of the releases solve their exercises for the shipped data alone.
-        are_unsolved = any(
-            cell.source.startswith("if chapter.shipped")
-            for cell in compress(notebook.cells, exercises)
-        )
-        kept = [
-            cell
-            for cell, is_exercise in zip(notebook.cells, exercises, strict=True)
-            if not (cells.is_shipped_only(cell) or (is_exercise and are_unsolved))
-        ]
-        if not any(cell.cell_type == "markdown" and cell.source.startswith("# ") for cell in kept):
-            kept.insert(0, new_markdown_cell("# Small area estimates", id="title"))
-        notebook.cells = _without_empty_sections(kept)
-    return notebook
 
 
 def for_reading(notebook: NotebookNode) -> NotebookNode:

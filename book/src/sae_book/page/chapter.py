@@ -13,12 +13,11 @@ import pandas as pd
 
 from sae_book.io import data_paths
 from sae_book.io.loading.area_table import AreaTable
-from sae_book.markup import facts_html, note_html
+from sae_book.markup import facts_html
 from sae_book.page import kernel
 from sae_book.page.display import Display
-from sae_book.page.numbering import Style
 from sae_book.parameters import OF_NOTEBOOK, Parameters, declared_by
-from sae_book.report import publishing, record
+from sae_book.report import preview, publishing, record
 from sae_book.report.document import public_report, summary_report
 from sae_book.report.folders import scratch_in
 from sae_book.report.office import Office
@@ -32,13 +31,6 @@ if TYPE_CHECKING:
     import geopandas as gpd
 
     from sae_lib import Results
-
-OWN_RUN_NOTE = (
-    "This run has its own data or settings. The method below uses them, and the parts about the "
-    "paper are not computed."
-)
-#: The metadata of that note, by which a program tells such a run.
-OWN_RUN = {"sae_book": {"shipped": False}}
 
 
 class Chapter(Display):
@@ -69,18 +61,14 @@ class Chapter(Display):
                 raise InputError(f"The data file {path} does not exist. Check its name and folder.")
         self.has_own_data = bool(self.files) or isinstance(parameters.get("data"), pd.DataFrame)
         self.shipped = not self.parameters.departures()
-        self.publishes_recommended = True
         self.title, self.unit = parameters.get("title", ""), parameters.get("unit", "")
         self._is_paper = bool(parameters) and name != "report"
-        style: Style = "beside print" if self.shipped else "letters"
-        super().__init__(style if self._is_paper else "numbers")
+        super().__init__("beside print" if name.endswith("_paper") else "numbers")
         self._record = record.describe(name, parameters)
         self._taken: dict[str, tuple[AreaTable, Previous | None]] = {}
         self._summary: tuple[str, Sequence[str], str | None] | None = None
 
         kernel.show_warnings_as_notes(self._keep_warning)
-        if not self.shipped and name != "report":
-            kernel.show("text/html", note_html(OWN_RUN_NOTE), OWN_RUN_NOTE, OWN_RUN)
 
     @classmethod
     def start(
@@ -186,6 +174,21 @@ class Chapter(Display):
             self._record["read"][f"{which}Revisions"] = release.revisions.account
             self.note(which + release.revisions.account)
         return release
+
+    def show_published(self) -> None:
+        """Show what the run publishes: its findings, its map and its table."""
+        for number, release in enumerate(self._outputs.releases, start=1):
+            suffix = f"-{number}" if number > 1 else ""
+            self.say(preview.headlines(release))
+            if picture := preview.picture(release):
+                self.figure(**picture | {"name": f"published-map{suffix}"})
+            self.table(
+                release.latest,
+                f"published{suffix}",
+                caption="The published figures.",
+                provenance=release.areas.provenance,
+                of_the_release=True,
+            )
 
     def summarise(self, title: str, sentences: Sequence[str], *, figure: str | None = None) -> None:
         """Give the report of a chapter without ``data`` its first screen, in plain text."""

@@ -4,6 +4,7 @@ from typing import Any
 
 import sae_lib as sae
 from sae_book.io.loading.area_table import AreaTable
+from sae_book.parameters import DataParameters
 from sae_lib.errors import InputError
 
 RECOMMENDED = "Recommended"
@@ -29,6 +30,14 @@ def all_that_is_known(areas: AreaTable) -> dict[str, Any]:
 def recommended(areas: AreaTable) -> sae.Results:
     """Return the library's recommended fit to the table."""
     return sae.recommended_fit(areas.formula, areas.table, **all_that_is_known(areas))
+
+
+def published_fit(areas: AreaTable, parameters: DataParameters) -> tuple[str, sae.Results]:
+    """Fit the run's ``model``. Return its name in ``estimates.csv``, and the fit."""
+    if parameters.model == "recommended":
+        return RECOMMENDED, recommended(areas)
+    name, model = named_model(parameters.model, areas)
+    return name, model.fit()
 
 
 def named_model(model: str, areas: AreaTable) -> tuple[str, sae.AreaModel]:

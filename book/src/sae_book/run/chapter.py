@@ -7,7 +7,6 @@ from typing import Any
 
 from sae_book.build import cells, sources
 from sae_book.build.notebook_page import report_html
-from sae_book.build.reading import without_skipped
 from sae_book.report import record
 from sae_book.report.folders import scratch_in
 from sae_book.run.execute import execute
@@ -32,7 +31,7 @@ def run(chapter: str, parameters: Mapping[str, Any]) -> Path:
     record.refuse_overwriting(folder, [f"{path.stem}.ipynb", "report.html", record.RECORD])
     with scratch_in(folder) as new:
         staging = {record.STAGING_VARIABLE: str(new)}
-        notebook = without_skipped(execute(path, given, progress=True, environment=staging))
+        notebook = execute(path, given, progress=True, environment=staging)
         made = record.read_record(new) or record.describe(path.stem, defaults | given)
         made["warnings"][:0] = earlier.differences(made, new) if earlier else []
         if path not in sources.notebooks().values():
