@@ -16,6 +16,7 @@ from sae_book.cli.making import build, lab, student, templates
 from sae_book.cli.running import check, run
 from sae_book.cli.scorecard import scorecard
 from sae_book.cli.simulate import simulate
+from sae_book.run import OUT_OF_MEMORY
 from sae_lib import __version__
 from sae_lib.errors import SaeError
 
@@ -41,6 +42,8 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             logging.getLogger("asyncio").disabled = True  # it would report the abandoned cell
             raise
+        except MemoryError as error:
+            raise click.ClickException(OUT_OF_MEMORY) from error
         except BrokenPipeError:
             raise  # click ends quietly
         except OSError as error:

@@ -33,10 +33,18 @@ def run(
 
     if output_dir:
         pairs += (("output_dir", str(output_dir)),)
-    report = runner.run(*_job(chapter, pairs, file, trust))
-    made = read_record(report.parent)
+    repeats = Path(chapter).parent if _is_record(chapter) else None
+    folder = runner.run(*_job(chapter, pairs, file, trust), repeats)
+    made = read_record(folder)
     _print_reading(made.get("read", {}), made.get("warnings", []))
-    click.echo(f"The report is written: {report}")
+    if made.get("repeat"):
+        _print(made["repeat"])
+    if "report.html" in made["files"]:
+        click.echo(f"The report is written: {folder / 'report.html'}")
+    else:
+        click.echo(f"The run is written: {folder}")
+    if "public/report.html" in made["files"]:
+        click.echo(f"Only {folder / 'public'} may be handed over.")
 
 
 @click.command()
@@ -46,19 +54,21 @@ def run(
 def check(chapter: str, pairs: Pairs, file: Path | None, trust: bool) -> None:
     """Read the data as `run` would, and print what was decided. Nothing is fitted or written."""
     from sae_book.run.dry_run import dry_run
-    from sae_book.run.repeat import REPEATS
 
     chapter, given = _job(chapter, pairs, file, trust)
     name = Path(chapter).stem
-    given.pop(REPEATS, None)
     if reading := dry_run(name, given):
-        _print_reading(reading.facts, dict.fromkeys([*reading.alarms, *reading.warnings]))
+        _print_reading(reading.facts, reading.warnings)
     click.echo(f"Ready to run {name}.")
+
+
+def _is_record(chapter: str) -> bool:
+    return chapter.lower().endswith(".json")
 
 
 def _job(chapter: str, pairs: Pairs, file: Path | None, trust: bool) -> tuple[str, dict[str, Any]]:
     parameters = parameters_from(pairs, file, trust)
-    if not chapter.lower().endswith(".json"):
+    if not _is_record(chapter):
         return chapter, parameters
     from sae_book.run.repeat import earlier_run
 
@@ -69,5 +79,9 @@ def _print_reading(facts: Mapping[str, str], warnings: Iterable[str]) -> None:
     width = max(map(len, facts), default=0) + 1
     lines = [f"{label + ':':{width}} {text}" for label, text in facts.items()]
     for line in [*lines, *(f"Warning: {warning}" for warning in warnings)]:
-        # An area's name is text, and must not steer the terminal.
-        click.echo("".join(letter if letter.isprintable() else " " for letter in line))
+        _print(line)
+
+
+def _print(line: str) -> None:
+    # An area's name is text, and must not steer the terminal.
+    click.echo("".join(letter if letter.isprintable() else " " for letter in line))

@@ -13,6 +13,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from filelock import SoftFileLock, Timeout
+
 from sae_lib.errors import InputError, SaeError
 
 _SCRATCH = re.compile(r"\.(unfinished|replaced)-(?:([0-9a-f]{8})-(\d{1,9})-)?[a-z0-9_]{8}")
@@ -21,6 +23,22 @@ _UNDER_WAY = ".new-files.json"
 _ABANDONED_AFTER = 7 * 24 * 3600
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT)
 _FEWEST_FREE_BYTES = 100_000
+_LONGEST_WAIT = 120  # seconds; a lock is held only while finished files move
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Wait until no other run is replacing the folder's files, and keep others out meanwhile."""
+    # The soft lock leaves no file behind, and works on a network drive.
+    lock = SoftFileLock(folder.resolve() / ".lock", is_singleton=True)
+    try:
+        with lock.acquire(timeout=_LONGEST_WAIT):
+            yield
+    except Timeout:
+        raise InputError(
+            f"Another run is writing to {folder}. Choose another folder, or if none is, delete "
+            f"{lock.lock_file}."
+        ) from None
 
 
 @contextmanager
@@ -120,7 +138,7 @@ def move_into(folder: Path, source: Path, names: Iterable[str], drop: Iterable[s
 
     names = list(names)
     # Under another name, so that the earlier files outlive a run that is killed just here.
-    with scratch_in(folder, "replaced") as earlier:
+    with scratch_in(folder, "replaced") as earlier, locked(folder):
         new_files = [name for name in names if not (folder / name).exists()]
         (earlier / _UNDER_WAY).write_text(json.dumps(new_files), encoding="utf-8")
         try:

@@ -19,6 +19,7 @@ from tqdm import tqdm
 
 from sae_book.build import cells, sources
 from sae_book.build.checks import text_faults
+from sae_book.run import OUT_OF_MEMORY
 from sae_lib import errors
 from sae_lib.errors import ChapterError
 
@@ -95,6 +96,8 @@ def _job(path: Path, parameters: Mapping[str, Any], progress: bool) -> tuple[Pat
 
 
 def _cause(chapter: str, error: PapermillExecutionError) -> str:
+    if error.ename == "MemoryError":
+        return f"{chapter}: {OUT_OF_MEMORY}"
     message = " ".join(error.evalue.split())
     if hasattr(errors, error.ename) or error.ename in ("OSError", "PermissionError"):
         return f"{chapter}: {message}"

@@ -2,67 +2,16 @@
 
 from collections.abc import Mapping
 from pathlib import Path, PureWindowsPath
-from typing import Any, NamedTuple
-
-import numpy as np
-import pandas as pd
+from typing import Any
 
 from sae_book.build import sources
 from sae_book.io.loading.sources import Source, parse_sources
-from sae_book.parameters import FILE_PARAMETERS, NEUTRAL_PARAMETERS
+from sae_book.parameters import FILE_PARAMETERS
 from sae_book.report import record
-from sae_book.report.fitting import RECOMMENDED
 from sae_book.run.trust import refuse_code
 from sae_lib.errors import InputError
 
 _SHAPE = {"format_version": int, "chapter": str, "parameters": dict, "inputs": list}
-#: The key under which the parameters of a repeat carry its :class:`Earlier` run.
-REPEATS = "the run that is repeated"
-# Where a record's estimates are not at hand, these facts show whether it was read otherwise.
-_TELLING_FACTS = ("Areas", "Years", "Errors", "Survey", "Design")
-
-
-class Earlier(NamedTuple):
-    """The record of a run that is repeated, and its folder."""
-
-    made: dict[str, Any]
-    folder: Path
-
-    def differences(self, again: Mapping[str, Any], folder: Path) -> list[str]:
-        """Say how the repeat in ``folder``, whose record is ``again``, departs from this run."""
-        if self.made["format_version"] >= record.FORMAT_VERSION:
-            return []
-        version, said = ("0.1.0", "0.2.0")[self.made["format_version"] == 2], []
-        if what := self._other_estimates(folder) or self._other_facts(again):
-            said.append(
-                f"This repeat differs from the stored run, because a fault of version {version} in "
-                f"reading such data has been corrected: {what}."
-            )
-        return said
-
-    def _other_estimates(self, folder: Path) -> str:
-        try:
-            then, now = (_of_named_models(one) for one in (self.folder, folder))
-        except (OSError, ValueError, KeyError):
-            return ""
-        then = then[then.index.isin(now.index.unique("model"), "model")]
-        differs = ~np.isclose(then, now.reindex(then.index), rtol=1e-4, equal_nan=True)
-        return f"{differs.sum()} of its {len(then)} estimates have changed" * bool(differs.any())
-
-    def _other_facts(self, again: Mapping[str, Any]) -> str:
-        then, now = self.made.get("read"), again.get("read", {})
-        changed = [
-            f"{label} was {then[label]!r}, and is {now.get(label)!r}"
-            for label in _TELLING_FACTS
-            if isinstance(then, dict) and label in then and then[label] != now.get(label)
-        ]
-        return "; ".join(changed)
-
-
-def _of_named_models(folder: Path) -> pd.Series:
-    table = pd.read_csv(folder / "estimates.csv", dtype={"area": str, "year": str, "model": str})
-    table = table[~table["model"].str.startswith(RECOMMENDED)].fillna({"year": ""})
-    return table.groupby(["model", "area", "year"])["estimate"].first()
 
 
 def earlier_run(
@@ -86,8 +35,8 @@ def earlier_run(
         inputs = [item for item in made["inputs"] if item["parameter"] == name]
         if inputs and name not in changes:
             parameters[name] = _found_again(name, parameters[name], inputs, path.parent)
-    if {*changes} <= {*NEUTRAL_PARAMETERS}:
-        parameters[REPEATS] = Earlier(made, path.parent)
+    if parameters.get("previous") and "previous" not in changes:
+        parameters["previous"] = _previous_again(made, path.parent)
     return made["chapter"], parameters | dict(changes)
 
 
@@ -132,9 +81,29 @@ def _found_again(name: str, value: Any, inputs: list[dict[str, str]], beside: Pa
                 f"run.json, or name a new one with -p {name} FILE."
             )
         value = value if place == source.path else None
-        items.append(
-            f"{source.name}=" * bool(source.name)
-            + str(place)
-            + f"#{source.sheet}" * bool(source.sheet)
-        )
+        series = f"{source.name}=" if source.name else ""
+        sheet = f"#{source.sheet}" if source.sheet else ""
+        items.append(f"{series}{place}{sheet}")
     return value or (items if len(items) > 1 else items[0])
+
+
+def _previous_again(made: Mapping[str, Any], folder: Path) -> str:
+    """Find the release that the run in ``folder`` revised: as written, where it was, or beside."""
+    written = PureWindowsPath(str(made["parameters"]["previous"]))
+    if written == PureWindowsPath(str(made["parameters"].get("output_dir"))):
+        return ""  # a run of format 3 could overwrite it, and then it is lost
+    # Format 3 has no hash of it.
+    hashed = [item for item in made["inputs"] if item["parameter"] == "previous"]
+    places = [
+        Path(written.as_posix()).expanduser(),
+        *(Path(item["path"]).parent for item in hashed),
+        folder.resolve().parent / written.name,
+    ]
+    for place in places:
+        figures = place / record.FIGURES
+        if figures.is_file() and all(record.sha256(figures) == item["sha256"] for item in hashed):
+            return str(place)
+    raise InputError(
+        f"{written.as_posix()}, the release which that run revised, is gone or has changed. Put "
+        f"it beside {folder}, or name another with -p previous FOLDER."
+    )
