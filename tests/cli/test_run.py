@@ -60,7 +60,7 @@ def test_one_folder_gets_everything(out):
     record = json.loads((out / "run.json").read_text())
     written = {path.relative_to(out).as_posix() for path in out.rglob("*.*")}
     assert written == {"run.json", *record["files"]}
-    assert {"small.ipynb", "report.html", "tables.xlsx", "figures/incomes.png"} <= written
+    assert {"small.ipynb", "tables/table-1.csv", "figures/incomes.png"} <= written
     assert record["parameters"] == {
         "data": "mine.csv",
         "year": 2023,
@@ -70,27 +70,6 @@ def test_one_folder_gets_everything(out):
     estimates = pd.read_csv(out / "estimates.csv", dtype={"area": str})
     assert set(estimates["area"]) == {SCRIPT, "'=SUM(A1)", "06"}
     assert set(estimates["year"]) == {2023}
-
-
-def test_nothing_about_the_shipped_data_is_left(out):
-    for name in ("report.html", "small.ipynb"):
-        text = (out / name).read_text(encoding="utf-8").partition("<script>MathJax")[0]
-        assert "The highest is" in text
-        assert not any(stale in text for stale in ("Verdict", "differ by", "median", "Table 1."))
-
-
-@page_checks.needs_chromium
-def test_the_report_stands_alone(out, tmp_path):
-    alone = shutil.copy(out / "report.html", tmp_path / "report.html")
-    with chromium() as browser:
-        page = page_checks.visit(browser, alone.as_uri())
-        assert page.locator("mjx-container svg").count() == 1
-        text = page.locator("body").inner_text()
-        assert f"The highest is {SCRIPT}" in text
-        assert "Kubacki and Jędrzejczak (2016)" in text
-        assert page_checks.untypeset_maths(page) + page_checks.illegible(page) == []
-        assert page_checks.images_without_alt(page) + page_checks.overflow(page) == []
-        assert page.faults == []
 
 
 def test_a_run_is_repeated_from_another_folder(out, tmp_path):
@@ -120,9 +99,9 @@ def test_a_repeat_needs_the_same_input_or_a_new_one_by_name(desk, out, tmp_path)
     ("options", "cause"),
     [
         (["-p", "yeer", "2023"], "Did you mean 'year'?"),
-        (["-p", "year", "soon"], "year must be a whole number"),
+        (["-p", "year", "soon"], "year cannot be 'soon'"),
         (["-p", "year", "1", "-p", "year", "2"], "given twice"),
-        (["-p", "data", "gone.csv"], "small: The data file gone.csv does not exist"),
+        (["-p", "data", "gone.csv"], "The data file gone.csv does not exist"),
         (["-f", "mine.csv"], "one parameter a line"),
     ],
 )
@@ -206,23 +185,25 @@ def test_plain_papermill_refuses_an_unknown_parameter(example_chapter, tmp_path)
     assert "Did you mean 'year'?" in done.stderr
 
 
-def test_plain_papermill_skips_the_cells_for_the_shipped_data(example_chapter, tmp_path):
-    done = plain_papermill(tmp_path, example_chapter, "-p", "year", "2023", "-p", "output_dir", "o")
+def test_plain_papermill_writes_the_files_and_its_paths_are_no_parameters(example_chapter, tmp_path):
+    options = ["-p", "year", "2023", "-p", "output_dir", "o", "--inject-paths"]
+    done = plain_papermill(tmp_path, example_chapter, *options)
     assert done.returncode == 0, done.stderr
-    code = [cell for cell in cells.read(tmp_path / "out.ipynb").cells if cell.cell_type == "code"]
-    assert [cell.outputs for cell in code if cells.is_shipped_only(cell)] == [[], []]
-    assert (tmp_path / "o/estimates.gpkg").is_file()
+    assert set(pd.read_csv(tmp_path / "o/estimates.csv")["year"]) == {2023}
 
 
-def test_a_cell_edited_by_hand_is_another_run_and_injected_paths_are_no_parameters(tmp_path):
-    edited = manual_example().replace("year = 2004", "year = 2005")
-    for name, script in {"same": manual_example(), "edited": edited}.items():
-        done = plain_papermill(
-            tmp_path, write_notebook(script, tmp_path / "in.ipynb"), "--inject-paths"
-        )
-        assert done.returncode == 0, done.stderr
-        outputs = [cell.get("outputs") for cell in cells.read(tmp_path / "out.ipynb").cells]
-        assert ("differ by" in str(outputs)) == (name == "same")
+def test_a_mistyped_file_or_map_stops_the_run_before_a_kernel_starts(tmp_path, monkeypatch):
+    monkeypatch.delattr("sae_book.run.chapter.execute")
+    for name, value in {"data": "gone.csv", "boundaries": "gone.shp", "about": "a.md"}.items():
+        done = sae_book(tmp_path, "run", "report", "-p", name, value)
+        assert f"The {name} file {value} does not exist" in done.stderr
+    assert not any(tmp_path.iterdir())
+
+
+def test_running_out_of_memory_gives_one_line(tmp_path):
+    write_notebook(BARE + "raise MemoryError", tmp_path / "bare.ipynb")
+    (line,) = sae_book(tmp_path, "run", "bare.ipynb").stderr.splitlines()
+    assert "The memory ran out" in line
 
 
 def test_a_long_temporary_folder_is_no_obstacle(tmp_path, monkeypatch):

@@ -1,84 +1,76 @@
-"""The releases' notebooks execute, and their records repeat with the same numbers.
+"""The stored runs of every format repeat, and serve as ``previous``.
 
-``runs/COMMIT`` holds what that release wrote for its own templates: each ``run.json``, with the
-inputs' folder renamed, and the main columns of ``estimates.csv``.
+``runs/format-N`` holds what that format's release wrote for the files in ``inputs``: each
+``run.json``, with the inputs' folder renamed, and the main columns of ``estimates.csv``.
 """
 
 import json
 import shutil
-from contextlib import chdir
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from sae_book.build import cells, checks
+import sae_book
+from sae_book.parameters import DataParameters
 from sae_book.run.chapter import run
-from sae_book.run.execute import execute
 from sae_book.run.repeat import earlier_run
+from sae_lib.errors import InputError
 
-pytestmark = pytest.mark.whole_book
-RUNS = Path(__file__).parent / "runs"
-PAPERS = [
-    "silesia_counties",
-    "income_rao_yu",
-    "income_spatio_temporal",
-    "poverty_map",
-    "simulation",
-]
-LESSONS = ["direct_estimates", "fay_herriot", "neighbours", "time", "uncertainty", "choosing"]
-FIRST = ["intro", "scorecard", *PAPERS, *(f"course/{name}" for name in LESSONS)]
-ADDED = ["real_people", "course/likelihood", "course/rates", "course/unit_level"]
-NOTEBOOKS = [("aa4214b", name) for name in FIRST] + [("515a0b6", name) for name in FIRST + ADDED]
-RECORDS = sorted(path.parent.parts[-2:] for path in RUNS.glob("*/*/run.json"))
+HERE = Path(__file__).parent
+RUNS = sorted("/".join(path.parent.parts[-2:]) for path in HERE.glob("runs/*/*/run.json"))
 
 
-def assert_same_numbers(folder, stored):
-    """The named models keep their numbers; the recommended fit may have been corrected."""
-    then, now = (
-        pd.read_csv(path / "estimates.csv", dtype={"area": str}).set_index(
-            ["model", "area", "year"]
-        )
-        for path in (stored, folder)
-    )
-    now = now.loc[then.index, then.columns]
-    named = then.index.get_level_values("model") != "Recommended"
-    pd.testing.assert_frame_equal(now[named], then[named], rtol=1e-5)
-    if "published" in then:
-        assert now["published"].equals(then["published"])
+def stored_copy(name, folder):
+    shutil.copytree(HERE / "runs" / name, folder)
+    return shutil.copytree(HERE / "inputs", folder, dirs_exist_ok=True)
 
 
-@pytest.mark.parametrize(("commit", "name"), NOTEBOOKS)
-def test_a_released_notebook_executes(files_of, commit, name):
-    stored = files_of(commit) / "book" / f"{name}.ipynb"
-    executed = execute(stored)
-    assert list(checks.execution_faults(executed)) == []
-    silent = [
-        [not cell.get("outputs") for cell in one.cells] for one in (executed, cells.read(stored))
-    ]
-    assert silent[0] == silent[1]
+def estimates(folder):
+    table = pd.read_csv(folder / "estimates.csv", dtype={"area": str})
+    return table.set_index([key for key in ("model", "component", "area", "year") if key in table])
 
 
-@pytest.mark.parametrize(("commit", "chapter"), RECORDS)
-def test_a_released_record_repeats(files_of, tmp_path, commit, chapter):
-    shutil.copytree(files_of(commit) / "book/templates", tmp_path, dirs_exist_ok=True)
-    record = Path(shutil.copy(RUNS / commit / chapter / "run.json", tmp_path))
-    again = tmp_path / "again"
-    run(*earlier_run(record, {"output_dir": str(again)}))
-    assert_same_numbers(again, RUNS / commit / chapter)
-    said = " ".join(json.loads((again / "run.json").read_text())["warnings"])
-    had_data = commit == "515a0b6" and bool(json.loads(record.read_text())["parameters"]["data"])
-    assert ("version 0.2.0 repeats it exactly" in said) == had_data
-    assert "differs from the stored run" not in said
-    assert [
-        name for name in json.loads(record.read_text())["files"] if not (again / name).exists()
-    ] == []
+@pytest.mark.whole_book
+@pytest.mark.parametrize("name", RUNS)
+def test_a_stored_run_repeats_and_its_named_models_keep_their_numbers(tmp_path, name):
+    stored, again = stored_copy(name, tmp_path / "stored"), tmp_path / "again"
+    run(*earlier_run(stored / "run.json", {"output_dir": str(again)}), repeats=stored)
+
+    then, now = estimates(stored), estimates(again)
+    assert then.index.isin(now.index).all()
+    named = then[~then.index.get_level_values("model").str.startswith("Recommended")]
+    figures = named.filter(["estimate", "mse", "se", "lower", "upper"])
+    pd.testing.assert_frame_equal(now.loc[named.index, figures.columns], figures, rtol=1e-5)
+    said = json.loads((again / "run.json").read_text("utf-8"))["repeat"]
+    assert ("published estimates" in said) == ("simulation" not in name)
+    assert ("keep their numbers" in said) == (not named.empty)
 
 
-def test_a_released_notebook_takes_a_users_data(files_of, tmp_path):
-    release, stored = files_of("aa4214b"), RUNS / "aa4214b/poverty_map"
-    parameters = json.loads((stored / "run.json").read_text())["parameters"]
-    with chdir(release / "book/templates"):
-        run(str(release / "book/poverty_map.ipynb"), parameters | {"output_dir": str(tmp_path)})
-    assert_same_numbers(tmp_path, stored)
-    assert "Verdict" not in (tmp_path / "report.html").read_text(encoding="utf-8")
+@pytest.mark.parametrize(
+    "name", ["format-1/silesia_counties", "format-2/silesia_counties", "format-3/silesia_counties"]
+)
+def test_a_stored_run_serves_as_previous(tmp_path, name):
+    stored = stored_copy(name, tmp_path / "stored")
+    given = earlier_run(stored / "run.json", {})[1]
+    given = {key: given[key] for key in given if key in DataParameters.model_fields}
+    given |= {"previous": stored, "output_dir": tmp_path / "next"}
+    sae_book.release(**given)
+
+    revisions = pd.read_csv(tmp_path / "next/revisions.csv", dtype={"area": str})
+    then = estimates(stored).reset_index()
+    then = then[then["published"]] if "published" in then else then.tail(36)
+    assert len(revisions) == 36
+    earlier = then.set_index("area")["estimate"][revisions["area"]]
+    shown = revisions["previous"].notna().to_numpy()
+    assert shown.any()
+    assert revisions["previous"][shown].tolist() == pytest.approx(earlier[shown].tolist())
+
+
+@pytest.mark.whole_book
+def test_a_repeat_leaves_the_stored_folder_as_it_was(tmp_path):
+    stored = stored_copy("format-1/silesia_counties", tmp_path / "stored")
+    before = {path: path.read_bytes() for path in stored.iterdir()}
+    with pytest.raises(InputError, match="differ from the stored run's.*It published HB-SAR.*-o"):
+        run(*earlier_run(stored / "run.json", {}), repeats=stored)
+    assert {path: path.read_bytes() for path in stored.iterdir()} == before

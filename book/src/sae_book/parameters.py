@@ -61,6 +61,12 @@ def _none_if_empty(value: Any) -> Any:
     return None if value in ("", "None") else value
 
 
+def _not_yes_or_no(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("Input should be a valid integer")
+    return value
+
+
 def _items(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else items_of(value)
 
@@ -68,10 +74,12 @@ def _items(value: Any) -> Any:
 Text = Annotated[str, BeforeValidator(_text)]
 TextOrItems = Annotated[str | list[Any] | dict[Any, Any], BeforeValidator(_text_or_items)]
 Files = Annotated[Any, BeforeValidator(_files)]  # paths, or in Python the tables themselves
-Numbers = Annotated[list[int | float], BeforeValidator(_items)]
+Numbers = Annotated[list[float | int], BeforeValidator(_items)]
 Words = Annotated[list[str], BeforeValidator(_items)]
+Count = Annotated[int, BeforeValidator(_not_yes_or_no)]
+Seed = Annotated[Count, Field(ge=0)]
 MaybeNumber = Annotated[float | None, BeforeValidator(_none_if_empty)]
-MaybeCount = Annotated[int | None, BeforeValidator(_none_if_empty)]
+MaybeCount = Annotated[Count | None, BeforeValidator(_none_if_empty)]
 Period = Annotated[
     Annotated[int | str, Field(union_mode="left_to_right")] | None, BeforeValidator(_none_if_empty)
 ]
@@ -154,7 +162,7 @@ class DataParameters(Parameters):
     benchmark_by: Text = ""
     benchmark_to: TextOrItems = ""
     flag_limits: Numbers = [20, 30]
-    min_sample: int = Field(default=20, ge=3)
+    min_sample: Annotated[Count, Field(ge=3)] = 20
     previous: Text = ""
     language: Literal["en", "pl"] = "en"
     title: Text = ""
@@ -162,7 +170,7 @@ class DataParameters(Parameters):
     source: Text = ""
     about: Text = ""
     output_dir: Text = ""
-    seed: int = Field(default=1, ge=0)
+    seed: Seed = 1
 
     @field_validator("flag_limits")
     @classmethod
@@ -176,20 +184,24 @@ class SilesiaCounties(DataParameters):
     panel = False
 
     formula: Text = "income ~ x1 + x2"
-    prior_shape: MaybeNumber = None
-    prior_rate: MaybeNumber = None
+    prior_shape: Count = Annotated[int, BeforeValidator(_not_yes_or_no)]
+Seed = Annotated[Count, Field(ge=0)]
+MaybeNumber = None
+    prior_rate: Count = Annotated[int, BeforeValidator(_not_yes_or_no)]
+Seed = Annotated[Count, Field(ge=0)]
+MaybeNumber = None
 
 
 class IncomeRaoYu(DataParameters):
     panel = True
 
     component: TextOrItems = "available"
-    seed: int = Field(default=2016, ge=0)
+    seed: Seed = 2016
 
 
 class IncomeSpatioTemporal(IncomeRaoYu):
     replicates: MaybeCount = None
-    seed: int = Field(default=2019, ge=0)
+    seed: Seed = 2019
 
 
 class PovertyMap(DataParameters):
@@ -197,23 +209,23 @@ class PovertyMap(DataParameters):
 
     formula: Text = "poverty ~ income + log(land_area)"
     transformation: Text = ""
-    replicates: int = 500
-    seed: int = Field(default=2017, ge=0)
+    replicates: Count = 500
+    seed: Seed = 2017
 
 
 class Simulation(Parameters):
-    samples: int = 1000
-    replicates: int = 200
+    samples: Count = 1000
+    replicates: Count = 200
     neighbours: Files = "portugal_nuts3"
     patterns: Words = ["A", "B", "C"]
     sigma2_time: Numbers = [0.25, 0.5, 1.0]
     sigma2_area: Numbers = [0.5, 1.0]
     rho_space: Numbers = [0.25, 0.5, 0.75]
     rho_time: Numbers = [0.2, 0.4, 0.8]
-    periods: int = 7
+    periods: Count = 7
     checkpoints: Text = ""
     output_dir: Text = ""
-    seed: int = Field(default=2012, ge=0)
+    seed: Seed = 2012
 
 
 #: The book's notebooks that have a model here, by name.
@@ -229,11 +241,13 @@ OF_NOTEBOOK: dict[str, type[Parameters]] = {
 
 def declared_by(defaults: Mapping[str, Any]) -> type[Parameters]:
     """Return the model of any other notebook: each parameter takes the kind of its default."""
-    kinds: dict[type, Any] = {str: TextOrItems, float: float, int: int, bool: bool, dict: dict}
+    kinds: dict[type, Any] = {str: TextOrItems, float: float, int: Count, bool: bool, dict: dict}
     fields: dict[str, Any] = {}
     for name, default in defaults.items():
         if name in FILE_PARAMETERS:
             kind: Any = Files
+        elif name == "seed":
+            kind = Seed
         elif isinstance(default, list | tuple):
             kind = Words if any(isinstance(item, str) for item in default) else Numbers
         else:
