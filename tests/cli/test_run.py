@@ -17,13 +17,11 @@ import pytest
 from click.testing import CliRunner
 
 from sae_book.build import cells
-from sae_book.build.browser import chromium
 from sae_book.cli import main
 from sae_book.cli.options import parameters_from
 from sae_book.run.repeat import earlier_run
 from sae_lib.errors import InputError
-from tests.book import page_checks
-from tests.book.stand_ins import manual_example, write_notebook
+from tests.book.stand_ins import write_notebook
 
 pytestmark = pytest.mark.xdist_group("run")
 SCRIPT = "<script>throw 1</script> $x$"
@@ -185,7 +183,9 @@ def test_plain_papermill_refuses_an_unknown_parameter(example_chapter, tmp_path)
     assert "Did you mean 'year'?" in done.stderr
 
 
-def test_plain_papermill_writes_the_files_and_its_paths_are_no_parameters(example_chapter, tmp_path):
+def test_plain_papermill_writes_the_files_and_may_inject_paths(
+    example_chapter, tmp_path
+):
     options = ["-p", "year", "2023", "-p", "output_dir", "o", "--inject-paths"]
     done = plain_papermill(tmp_path, example_chapter, *options)
     assert done.returncode == 0, done.stderr

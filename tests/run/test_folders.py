@@ -84,5 +84,3 @@ move_into(pathlib.Path(sys.argv[1]), pathlib.Path(sys.argv[2]), "cab")
     assert [*folder.glob(".replaced-*")]
     folders.tidy_up(folder)
     assert {path.name: path.read_text() for path in folder.iterdir()} == {"a": "out", "b": "out"}
-
-

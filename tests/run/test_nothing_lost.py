@@ -92,8 +92,9 @@ def test_runs_that_finish_together_do_not_mix(tmp_path):
 def test_a_run_that_waits_too_long_stops_and_names_the_lock(tmp_path, monkeypatch):
     monkeypatch.setattr(folders, "_LONGEST_WAIT", 0.05)
     with folders.locked(tmp_path), ThreadPoolExecutor(1) as pool:
+        second = pool.submit(publish, tmp_path)
         with pytest.raises(InputError, match=r"Another run is writing.*\.lock"):
-            pool.submit(publish, tmp_path).result()
+            second.result()
 
 
 def test_an_edited_file_is_kept_and_never_stays_in_the_public_folder(tmp_path):

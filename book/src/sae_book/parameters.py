@@ -184,12 +184,8 @@ class SilesiaCounties(DataParameters):
     panel = False
 
     formula: Text = "income ~ x1 + x2"
-    prior_shape: Count = Annotated[int, BeforeValidator(_not_yes_or_no)]
-Seed = Annotated[Count, Field(ge=0)]
-MaybeNumber = None
-    prior_rate: Count = Annotated[int, BeforeValidator(_not_yes_or_no)]
-Seed = Annotated[Count, Field(ge=0)]
-MaybeNumber = None
+    prior_shape: MaybeNumber = None
+    prior_rate: MaybeNumber = None
 
 
 class IncomeRaoYu(DataParameters):
