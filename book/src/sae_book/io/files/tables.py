@@ -20,6 +20,7 @@ from sae_book.io.files.formats.sentinels import without_sentinels
 from sae_book.io.files.formats.workbooks import is_workbook, read_workbook
 from sae_book.io.files.providers import census, eurostat, official, plain_tables
 from sae_book.io.files.providers.gus_tables import PART_HEADERS
+from sae_book.io.files.table_file import Declared, HowRead, TableFile
 from sae_lib.errors import DataWarning, InputError, TooLargeError
 from sae_lib.labels import listing
 
@@ -127,6 +128,31 @@ def read_table(
     table = without_sentinels(table, path.name)
     table.attrs = {name: value for name, value in attrs.items() if value} | {"read": read}
     return table
+
+
+def read_file(
+    path: str | Path,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    text: Collection[str] = (),
+) -> TableFile:
+    """Read a file as :func:`read_table` does, with all that is known of it."""
+    table = read_table(
+        path, sheet=sheet, encoding=encoding, decimal=decimal, text=text, strict=False
+    )
+    about, table.attrs = table.attrs, {}
+    declared = Declared(
+        about.get("series", {}), about.get("labels", {}), {}, about.get("margins", {})
+    )
+    return TableFile(table, declared, HowRead(**about["read"]), about.get("not_numbers", {}))
+
+
+def read_frame(frame: pd.DataFrame, where: str) -> TableFile:
+    """Take a table that is already in memory as a file is taken."""
+    table = frame.reset_index(drop=not any(frame.index.names)).rename(columns=str)
+    return TableFile(without_sentinels(table, where))
 
 
 def split_part(path: Path) -> tuple[Path, str | None]:

@@ -210,3 +210,9 @@ def _settle(column: pd.Series, cells: np.ndarray, elsewhere: set[str], usual: st
 
 def _place(column: pd.Series, cell: Cell) -> str:
     return f"{cell!r} (line {(column == cell).idxmax()}, column {column.name!r})"
+
+
+def as_numbers(column: pd.Series) -> pd.Series:
+    """Read a column of text as numbers, or raise an error that names a cell which is none."""
+    cells = column.to_frame().astype(object).fillna("")
+    return parse_numbers(cells, None, ".")[column.name]

@@ -7,7 +7,6 @@ from typing import Any
 from sae_book.io.files.formats.grid import Grid, filled, holds_figures, visible
 from sae_book.io.files.formats.limits import check_shape, is_zip
 from sae_book.io.files.formats.numbers import Cell, year_in
-from sae_book.io.loading.area_table import warn
 from sae_lib.errors import InputError, TooLargeError
 from sae_lib.labels import listing
 
@@ -95,11 +94,10 @@ class _Workbook:
             line = top + 1
             figure = rows[line][left] if left < len(rows.get(line, ())) else ""
             if bottom > top and left and isinstance(figure, float) and not year_in(figure):
-                warn(
+                raise InputError(
                     f"In sheet {title}, {_place(top, left)}:{_place(bottom, right)} is one merged "
                     f"figure, {figure:g}, which was given to each of its rows. If it is an "
                     "estimate for them together, make them one area.",
-                    alarm=True,
                 )
             while line <= bottom + 1 and line in rows and left < len(rows[line]):
                 rows[line][left], grid.spans[line, left] = rows[top + 1][left], right
@@ -132,11 +130,10 @@ def _one_scale(
         fractions = [k for k in bare if 0 < abs(cells[k]) <= 1]
         if fractions and len(bare) < len(numbers):
             formats |= {(k, column): "%" for k in fractions}
-            warn(
+            raise InputError(
                 f"In sheet {title}, {listing([_place(k, column) for k in fractions])} lack the per "
                 f"cent format of their column, and were read in per cent too: "
                 f"{cells[fractions[0]]:g} as {100 * cells[fractions[0]]:g}. Format them alike.",
-                alarm=True,
             )
     return formats
 
