@@ -48,7 +48,8 @@ class Chains:
             )
         rows = self._maps[quantity]
         if only is not None:
-            if unknown := [label for label in only if label not in rows.index]:
+            unknown = [label for label in only if label not in rows.index]
+            if unknown:
                 raise InputError(f"{quantity!r} has no {unknown}. Give a list of its labels.")
             rows = rows.loc[list(only)]
         draws = self._states.reshape(len(self._index), -1) @ rows.to_numpy().T

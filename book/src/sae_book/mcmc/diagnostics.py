@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import fft
 
 from sae_lib.engine.arrays import Array
 from sae_lib.errors import InputError
@@ -26,17 +25,19 @@ def autocorrelation(trace: Any, lags: int = 40) -> pd.DataFrame:
     >>> autocorrelation({"x": [1, -1] * 50}, lags=2)["x"].round(2).tolist()
     [1.0, -0.99, 0.98]
     """
+    from arviz_stats.base import array_stats  # on first use: it takes a second to load
+
     check_count("lags", lags)
     names, draws = _by_chain(trace, fewest=lags + 1)
-    covariances = np.array([_autocovariance(one)[: lags + 1] for one in draws]).T
-    return pd.DataFrame(covariances / covariances[0], pd.RangeIndex(lags + 1, name="lag"), names)
+    correlations = [array_stats.autocorr(one)[:, : lags + 1].mean(axis=0) for one in draws]
+    return pd.DataFrame(np.transpose(correlations), pd.RangeIndex(lags + 1, name="lag"), names)
 
 
 def effective_sample_size(trace: Any) -> pd.Series:
     """How many independent draws would give a mean as precise as that of all the chains.
 
-    Autocorrelations are summed by Geyer's initial monotone sequence. Each chain is cut in two, and
-    halves that disagree count as correlation, so that a drifting or stuck chain scores low.
+    This is ArviZ's ``ess(method="mean")``. Each chain is cut in two, and halves that disagree
+    count as correlation, so that a drifting or stuck chain scores low.
 
     Examples
     --------
@@ -45,17 +46,10 @@ def effective_sample_size(trace: Any) -> pd.Series:
     >>> bool(size["noise"] > 3000), bool(size["walk"] < 10)
     (True, True)
     """
+    from arviz_stats.base import array_stats
+
     names, draws = _by_chain(trace, fewest=8)
-    half, sizes = draws.shape[-1] // 2, []
-    for one in draws:
-        halves = one[:, -2 * half :].reshape(-1, half)
-        within = _autocovariance(halves)
-        correlations = 1 - (within[0] - within) / (within[0] + halves.mean(axis=1).var(ddof=1))
-        pairs = correlations[: half // 2 * 2].reshape(-1, 2).sum(axis=1)
-        steps_per_draw = 2 * np.minimum.accumulate(pairs).clip(0).sum() - 1
-        # An alternating chain can give a sum near zero, and so an absurd size.
-        sizes.append(halves.size / max(steps_per_draw, 1 / np.log10(halves.size)))
-    return pd.Series(sizes, names, name="ess")
+    return pd.Series(array_stats.ess(draws, method="mean"), names, name="ess")
 
 
 def hurst_exponent(trace: Any) -> pd.Series:
@@ -82,14 +76,6 @@ def hurst_exponent(trace: Any) -> pd.Series:
     return pd.Series(1 + slopes / 2, names, name="hurst")
 
 
-def _autocovariance(chains: Array) -> Array:
-    """At every lag, around each chain's own mean, averaged over the chains."""
-    length = chains.shape[1]
-    padded = fft.next_fast_len(2 * length, real=True)
-    power = abs(fft.rfft(chains - chains.mean(axis=1, keepdims=True), padded)) ** 2
-    return fft.irfft(power.mean(axis=0), padded)[:length] / length
-
-
 def _by_chain(trace: Any, fewest: int) -> tuple[pd.Index, Array]:
     """The quantities' names, and their draws as (quantity, chain, draw)."""
     table = pd.DataFrame(trace)
@@ -106,7 +92,7 @@ def _by_chain(trace: Any, fewest: int) -> tuple[pd.Index, Array]:
     unusable = ~np.isfinite(draws).all(axis=(1, 2)) | (draws == draws[..., :1]).all(axis=2).any(1)
     if unusable.any():
         raise InputError(
-            f"These columns never move, or have missing draws: {[*table.columns[unusable]]}. "
+            f"These columns never move, or have missing draws: {list(table.columns[unusable])}. "
             "Leave them out."
         )
     return table.columns, draws
