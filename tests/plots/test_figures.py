@@ -153,3 +153,34 @@ def test_borders_do_not_cover_thousands_of_areas():
     middle = image[rows - 80 : rows + 80, columns - 120 : columns + 40].mean(axis=(0, 1))
     fill = 255 * np.array(figure.legends[0].legend_handles[0].get_facecolor()[:3])
     assert middle == pytest.approx(fill, abs=12)
+
+
+@pytest.mark.parametrize("name", ["US$ 5 to US$ 9", r"$\frac{$"])
+def test_a_name_stays_text_in_a_figure_that_a_cell_draws(name):
+    with mpl.rc_context():
+        plots.use_style()
+        figure, (axis,) = plots.panels([name])
+        axis.barh([name, "b"], [1, 1000], label=name, log=True)
+        axis.legend()
+        plots.to_png(figure)
+    shown = [text for text in figure.findobj(mpl.text.Text) if "$" in text.get_text()]
+    assert {(text.get_text(), text.get_parse_math()) for text in shown} == {(name, False)}
+    assert "1,000" in [label.get_text() for label in axis.get_xticklabels()]
+
+
+def test_scatter_plots_pair_values_by_label_and_leave_out_the_missing():
+    across = pd.Series({"a": 1.0, "b": 2.0, "c": np.nan})
+    figure = plots.against(across, {"FH": pd.Series({"c": 9.0, "b": 5.0, "a": 4.0})})
+    assert figure.axes[0].lines[1].get_xydata().tolist() == [[1, 4], [2, 5]]
+
+
+def test_boxes_and_intervals_keep_the_tables_order():
+    table = pd.DataFrame(
+        {"upper": [9.0, 4], "estimate": [7.0, np.inf], "lower": [6.0, 1]}, ["z", "a"]
+    )
+    _, (axis,) = plots.panels([""])
+    plots.boxes(axis, table)
+    assert [label.get_text() for label in axis.get_xticklabels()] == list(table)
+    axis = plots.intervals(table, names={"z": "Żory"}).axes[0]
+    assert [label.get_text() for label in axis.get_yticklabels()] == ["Żory", "a"]
+    assert axis.collections[0].get_segments()[1].tolist() == [[1, 1], [4, 1]]

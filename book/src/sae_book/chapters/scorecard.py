@@ -44,6 +44,11 @@ class Paper:
     picture: Sequence[str] = ()
 
     @property
+    def article(self) -> str:
+        """The notebook that compares us with the paper. ``chapter`` is that of its analysis."""
+        return f"{self.chapter}_paper"
+
+    @property
     def items(self) -> list[str]:
         """``"Table 1"``, ... and then ``"Figure 1"``, ..."""
         counts = {"Table": self.tables, "Figure": self.figures}
@@ -329,7 +334,9 @@ def _gaps(ours: Any, printed: Any) -> np.ndarray:
 
 
 def _link(paper: str, anchor: str) -> str:
-    return f"{PAPERS[paper].chapter}.html" + (f"#{anchor}" if anchor else "")
+    """An anchor is a place in the paper's article, or on another page as ``"page#place"``."""
+    page, _, place = anchor.rpartition("#")
+    return f"{page or PAPERS[paper].article}.html" + (f"#{place}" if place else "")
 
 
 def _measures(distances: list[Distance]) -> dict[str, Any]:

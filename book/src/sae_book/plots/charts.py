@@ -12,9 +12,9 @@ from matplotlib.ticker import MaxNLocator
 from scipy import stats
 
 from sae_book.plots.inputs import finite, named_series, spell, table_of
-from sae_book.plots.theme import BLUE, COLOURS, GREY, model_colour, panels, styled
+from sae_book.plots.theme import BLUE, COLOURS, GREY, label_figure, model_colour, panels, styled
 from sae_lib.errors import InputError
-from sae_lib.labels import listing, locate, refuse_repeats
+from sae_lib.labels import listing
 
 _MOST_NAMED = 75
 _MOST_PANELS = 80
@@ -110,7 +110,8 @@ def _boxes(axis: Axes, series: dict[str, pd.Series], colours: dict[str, str]) ->
 
 
 def _densities(axis: Axes, series: dict[str, pd.Series], colours: dict[str, str]) -> None:
-    if flat := [name for name, one in series.items() if one.nunique() < 2]:
+    flat = [name for name, one in series.items() if one.nunique() < 2]
+    if flat:
         raise InputError(f"A density needs values that differ: {listing(flat)}. Use kind='box'.")
     pooled = np.concatenate(list(series.values()))
     low, high, margin = pooled.min(), pooled.max(), 0.15 * np.ptp(pooled)
@@ -142,7 +143,7 @@ def qq(values: Any, *, column: str = "area_effect", names: Any = None, title: st
         figure, axes = panels(list(series))
         for axis, one in zip(axes, series.values(), strict=True):
             _qq_panel(axis, one.sort_values(), names)
-        _label(figure, "Normal quantile", "Sample quantile", title)
+        label_figure(figure, "Normal quantile", "Sample quantile", title)
     return figure
 
 
@@ -169,48 +170,6 @@ def _qq_panel(axis: Axes, ordered: pd.Series, names: Any) -> None:
                 name, place, offset, textcoords="offset points", size=8, ha=side, va="center"
             )
             axis.margins(y=0.08)
-
-
-def against_printed(
-    ours: Any, printed: Any, *, column: str = "estimate", unit: str = "", title: str = ""
-) -> Figure:
-    """Plot our values against a paper's, with the line of equality and the largest gap.
-
-    Parameters
-    ----------
-    ours, printed : Series, DataFrame, Results or dict
-        Matched by label. There is one panel per column or entry of ``ours``, and ``printed``
-        must have the same ones. Every printed label must occur in ours.
-    column : str
-        What to take from a fitted result.
-    unit, title : str
-        The unit of both axes, and the heading.
-    """
-    mine, theirs = named_series(ours, column), named_series(printed, column)
-    if not mine.keys() <= theirs.keys():
-        raise InputError(
-            f"Ours has the panels {[*mine]} and the print {[*theirs]}. Give them the same names."
-        )
-    pairs = {name: _paired(mine[name], theirs[name]) for name in mine}
-    with styled():
-        figure, axes = panels(list(pairs))
-        for axis, pair in zip(axes, pairs.values(), strict=True):
-            axis.axline((pair["printed"].min(),) * 2, slope=1, color=GREY, linewidth=1)
-            axis.plot(pair["printed"], pair["ours"], "o", color=BLUE, ms=3.5)
-            gap = (pair["ours"] - pair["printed"]).abs().max()
-            axis.text(0.04, 0.9, f"Largest gap {gap:.3g}", transform=axis.transAxes, size=9)
-        suffix = f" ({unit})" if unit else ""
-        _label(figure, f"Printed{suffix}", f"Ours{suffix}", title)
-    return figure
-
-
-def _paired(ours: pd.Series, printed: pd.Series) -> pd.DataFrame:
-    ours, printed = finite(ours), finite(printed)
-    known = spell(ours.index)
-    refuse_repeats(known, "our values")
-    remedy = "Index both by the same labels, and give a value of ours for each printed one."
-    rows = locate(spell(printed.index), known, where="our values", remedy=remedy)
-    return pd.DataFrame({"ours": ours.to_numpy()[rows], "printed": printed.to_numpy()})
 
 
 def small_multiples(
@@ -251,7 +210,7 @@ def small_multiples(
         figure, axes = panels(spell(areas, names), columns=columns, sharex=True, sharey=sharey)
         for axis, area in zip(axes, areas, strict=True):
             keys = _series_panel(axis, table.loc[area].sort_index())
-        _label(figure, "", unit, title)
+        label_figure(figure, "", unit, title)
         if len(keys) > 1:
             figure.legend(keys.values(), keys, loc="outside lower center", ncols=min(len(keys), 4))
     return figure
@@ -259,7 +218,7 @@ def small_multiples(
 
 def _series_panel(axis: Axes, table: pd.DataFrame) -> dict[str, Any]:
     keys: dict[str, Any] = {}
-    if {"lower", "upper"} <= {*table}:
+    if {"lower", "upper"} <= set(table):
         band = table.index, table["lower"], table["upper"]
         keys["interval"] = axis.fill_between(*band, color="#c4dded", linewidth=0)
         table = table.drop(columns=["lower", "upper"])
@@ -275,9 +234,3 @@ def _series_panel(axis: Axes, table: pd.DataFrame) -> dict[str, Any]:
     if pd.api.types.is_integer_dtype(table.index):
         axis.xaxis.set_major_locator(MaxNLocator(3, integer=True, steps=[1, 2, 4, 5, 10]))
     return keys
-
-
-def _label(figure: Figure, x: str, y: str, title: str) -> None:
-    for write, text in ((figure.supxlabel, x), (figure.supylabel, y), (figure.suptitle, title)):
-        if text:
-            write(text)

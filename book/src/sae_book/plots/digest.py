@@ -23,10 +23,11 @@ def digest(figure: Figure) -> str:
     """
     count, size, order = 0, 0.0, 0.0
     for axis in figure.axes:
-        pieces = [*_plotted(axis)]
+        pieces = list(_plotted(axis))
         for kind in range(3):
             values = np.concatenate([[], *(np.ravel(piece[kind]) for piece in pieces)])
-            if len(values := values[np.isfinite(values)]):
+            values = values[np.isfinite(values)]
+            if len(values):
                 scale = np.sqrt(np.mean(values**2)) + _NOISE
                 weights = np.cos(_GOLDEN_ANGLE * (count + np.arange(len(values))))
                 size += np.log(scale)

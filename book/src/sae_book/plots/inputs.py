@@ -17,8 +17,9 @@ def table_of(source: Any, *needed: str) -> pd.DataFrame:
         raise InputError(
             f"Expected a fitted result or a labelled pandas object, not {type(source).__name__}."
         )
-    if absent := [name for name in needed if name not in table]:
-        raise InputError(f"The table lacks {listing(absent)}. It has: {listing([*table])}.")
+    absent = [name for name in needed if name not in table]
+    if absent:
+        raise InputError(f"The table lacks {listing(absent)}. It has: {listing(list(table))}.")
     return table
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 from collections.abc import Sequence
 from itertools import compress
@@ -18,7 +19,7 @@ from matplotlib.path import Path
 
 from sae_book.plots.inputs import in_view, named_series, on_map, outline_width
 from sae_book.plots.scales import MISSING, Scale, classify
-from sae_book.plots.theme import GREY, WIDTH, panels, styled
+from sae_book.plots.theme import GREY, WIDTH, label_figure, panels, styled
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -96,11 +97,9 @@ def choropleth(
         for axis, members in zip(axes, scale.members.reshape(len(maps), -1), strict=True):
             _draw(axis, paths, members, scale)
             _write_names(axis, shapes[named])
-        _fit_to_page(figure, shapes, titled=bool(title))
-        _add_legend(figure, scale, unit)
-        if title:
-            figure.suptitle(title)
-        if credit := shapes.attrs.get("credit"):
+        _fit_to_page(figure, shapes, _add_legend(figure, scale, unit), title)
+        credit = shapes.attrs.get("credit")
+        if credit:
             figure.text(0.995, 0.005, credit, ha="right", va="bottom", size=6, color=GREY)
     return figure
 
@@ -122,7 +121,7 @@ def _draw(axis: Axes, paths: list[Path], members: np.ndarray, scale: Scale) -> N
     filled = _BORDER | {"facecolor": [scale.colours[member] for member in members[members >= 0]]}
     for chosen, look in ((members >= 0, filled), (members < 0, _HATCHED)):
         if chosen.any():
-            axis.add_collection(PathCollection([*compress(paths, chosen)], **look | thin))
+            axis.add_collection(PathCollection(list(compress(paths, chosen)), **look | thin))
     axis.margins(0.01)
     axis.set_aspect("equal")
     axis.autoscale_view()
@@ -136,21 +135,33 @@ def _write_names(axis: Axes, shapes: gpd.GeoDataFrame) -> None:
         axis.text(point.x, point.y, name, size=7, ha="center", va="center", path_effects=halo)
 
 
-def _fit_to_page(figure: Figure, shapes: gpd.GeoDataFrame, *, titled: bool) -> None:
+def _fit_to_page(figure: Figure, shapes: gpd.GeoDataFrame, below: float, title: str) -> None:
     """Choose the height from the shape of the country, leaving room for the legend and credit."""
     rows, columns = figure.axes[0].get_gridspec().get_geometry()  # type: ignore[union-attr]
     west, south, east, north = shapes.total_bounds
-    height = min(4.4, (WIDTH - 1.5) / columns * (north - south) / (east - west))
-    total = max(2.6, rows * (height + 0.3) + 0.3 * titled + 0.15)
+    width = WIDTH - (0.2 if below else 1.6)
+    height = min(3.4, width / columns * (north - south) / (east - west))
+    total = max(2.6, rows * (height + 0.3) + below + (0.45 if title else 0.15))
+    label_figure(figure, "", "", title)
     figure.set_size_inches(WIDTH, total)
-    figure.set_layout_engine("constrained", rect=(0, 0.13 / total, 1, 1 - 0.13 / total))
+    bottom = (0.13 + below) / total
+    figure.set_layout_engine("constrained", rect=(0, bottom, 1, 1 - bottom))
+    if below:
+        figure.legends[0].set_bbox_to_anchor((0, 0.08 / total, 1, 1))
 
 
-def _add_legend(figure: Figure, scale: Scale, unit: str) -> None:
+def _add_legend(figure: Figure, scale: Scale, unit: str) -> float:
+    """Put the legend beside one map, or below several. Return the inches that it takes below."""
     keys = [Patch(facecolor=colour, **_BORDER) for colour in scale.colours]
     labels = list(scale.labels)
     if (scale.members < 0).any():
         keys.append(Patch(**_HATCHED))
         labels.append(MISSING)
-    heading = textwrap.fill(unit, 18)
-    figure.legend(keys, labels, loc="outside right center", title=heading, alignment="left")
+    if len(figure.axes) == 1:
+        heading = textwrap.fill(unit, 18)
+        figure.legend(keys, labels, loc="outside right center", title=heading, alignment="left")
+        return 0
+    across = 4 if max(map(len, labels)) <= 12 else 3
+    heading = textwrap.fill(unit, 70)
+    figure.legend(keys, labels, loc="lower center", title=heading, ncols=across)
+    return 0.27 + 0.2 * math.ceil(len(labels) / across)

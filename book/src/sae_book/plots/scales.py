@@ -102,7 +102,7 @@ def _diverging(limits: np.ndarray, centre: float) -> list[str]:
     """Blue below the centre and red above it; a class that spans the centre is neutral."""
     below, above = (limits <= centre).sum(), (limits >= centre).sum()
     spanning = len(limits) + 1 - below - above
-    steps = np.array([*range(-below, 0), *[0] * spanning, *range(1, above + 1)])
+    steps = np.r_[-below:0, np.zeros(spanning), 1 : above + 1]
     shades = mpl.colormaps["RdBu_r"](0.5 + 0.4 * steps / max(below, above))
     return [to_hex(colour) for colour in shades]
 

@@ -3,6 +3,7 @@
 import io
 import math
 import re
+import textwrap
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import Any
@@ -13,6 +14,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatter, LogFormatterMathtext
 from PIL import Image
 
 from sae_lib.errors import InputError
@@ -38,10 +40,10 @@ _MODEL_COLOURS = {
     r"unit.level|nested|\bebp\b|empirical best": "#332288",
     r"fay|\b(fh|eblup)\b|plain|area.level": BLUE,
 }
-WIDTH = 7.2  # inches: the book's text column
+WIDTH = 5.6  # inches: so narrow that the lettering stays legible when a phone shrinks it
 
 _SETTINGS: dict[Any, Any] = {
-    "figure.figsize": (WIDTH, 3.8),
+    "figure.figsize": (WIDTH, 3.2),
     "figure.dpi": 100,
     "figure.facecolor": "white",
     "figure.constrained_layout.use": True,
@@ -51,6 +53,7 @@ _SETTINGS: dict[Any, Any] = {
     "savefig.transparent": False,
     "font.family": "DejaVu Sans",  # ships with matplotlib, and has the Polish letters
     "font.size": 10,
+    "text.parse_math": False,  # a dollar sign in a user's name is text
     "axes.facecolor": "white",
     "axes.edgecolor": "#555555",
     "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
@@ -97,9 +100,8 @@ def model_colour(name: str, otherwise: str = BLUE) -> str:
 
 
 def styled() -> AbstractContextManager[None]:
-    """Apply the style for a while, with ``$`` in a label taken as text and not as maths."""
-    settings: dict[Any, Any] = {**_SETTINGS, "text.parse_math": False}
-    return mpl.rc_context(settings)
+    """Apply the style for a while."""
+    return mpl.rc_context(_SETTINGS)
 
 
 def panels(
@@ -132,7 +134,7 @@ def panels(
         raise InputError("There is nothing to draw: no panels were asked for.")
     columns = min(count, columns or (2 if count == 4 else 3 if count <= 9 else 4))
     rows = math.ceil(count / columns)
-    height = height or min(3.8, 0.85 * WIDTH / columns + 0.6 / rows)
+    height = height or min(3.2, 0.85 * WIDTH / columns + 0.7 / rows)
     with styled():
         figure, _ = plt.subplots(
             rows, columns, figsize=(WIDTH, rows * height), sharex=sharex, sharey=sharey
@@ -146,6 +148,13 @@ def panels(
     return figure, axes[:count]
 
 
+def label_figure(figure: Figure, x: str, y: str, title: str) -> None:
+    """Write the labels that a figure's panels share. An empty one takes no room."""
+    for write, text in ((figure.supxlabel, x), (figure.supylabel, y), (figure.suptitle, title)):
+        if text:
+            write(textwrap.fill(text, 40 if write == figure.supylabel else 70))
+
+
 def to_png(figure: Figure, *, dpi: int = 125) -> bytes:
     """Return the figure as an opaque PNG with a palette, a third of the usual size or less."""
     # Not through savefig, which draws a figure twice when its layout is automatic.
@@ -153,7 +162,9 @@ def to_png(figure: Figure, *, dpi: int = 125) -> bytes:
     canvas, small = FigureCanvasAgg(figure), io.BytesIO()
     try:
         figure.set(dpi=dpi, facecolor="white")
-        canvas.draw()
+        _spell_log_scales(figure)
+        with styled():  # ticks are made while drawing, and take the settings of that moment
+            canvas.draw()
         image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     finally:
         figure.set(**earlier)
@@ -162,3 +173,13 @@ def to_png(figure: Figure, *, dpi: int = 125) -> bytes:
     palette = image.quantize(96, Image.Quantize.MAXCOVERAGE, kmeans=0, dither=Image.Dither.NONE)
     palette.save(small, format="png", optimize=True)
     return small.getvalue()
+
+
+def _spell_log_scales(figure: Figure) -> None:
+    """Label a log scale with plain numbers. Matplotlib writes its powers of ten as maths."""
+    for panel in figure.axes:
+        for axis in (panel.xaxis, panel.yaxis):
+            if isinstance(axis.get_major_formatter(), LogFormatterMathtext):
+                axis.set_major_formatter("{x:,g}")
+            if isinstance(axis.get_minor_formatter(), LogFormatterMathtext):
+                axis.set_minor_formatter(LogFormatter())
