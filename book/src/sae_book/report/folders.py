@@ -93,7 +93,8 @@ def tidy_up(folder: Path) -> None:
             else:
                 is_abandoned = time.time() - path.stat().st_mtime > _ABANDONED_AFTER
             if is_abandoned and owner[1] == "replaced":
-                _put_back(path, folder)
+                with locked(folder):
+                    _put_back(path, folder)
             if is_abandoned:
                 shutil.rmtree(path)
 
