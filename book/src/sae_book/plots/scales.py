@@ -21,11 +21,15 @@ _SCHEMES = ("quantiles", "equal_interval", "fisher_jenks")
 
 @dataclass(frozen=True)
 class Scale:
-    """The legend of a map, and the class of each value (-1 when it is missing)."""
+    """The legend of a map, and the class of each value (-1 when it is missing).
+
+    ``limits`` lie between the classes. Categories and a single class have none.
+    """
 
     labels: list[str]
     colours: list[str]
     members: np.ndarray
+    limits: np.ndarray
 
 
 def classify(
@@ -57,11 +61,11 @@ def classify(
     numbers = values.astype(float).to_numpy()
     members = np.where(np.isfinite(numbers), np.searchsorted(limits, numbers), -1)
     if limits.size == 0:
-        return Scale(_spell(present[:1]), _sequential(1), members)
+        return Scale(_spell(present[:1]), _sequential(1), members, limits)
     texts = _spell(limits)
     labels = [f"≤ {texts[0]}", *(f"{a} to {b}" for a, b in pairwise(texts)), f"> {texts[-1]}"]
     colours = _diverging(limits, centre) if diverging else _sequential(len(labels))
-    return Scale(labels, colours, members)
+    return Scale(labels, colours, members, limits)
 
 
 def exact_decimals(numbers: np.ndarray) -> int:
@@ -116,4 +120,4 @@ def _categories(values: pd.Series) -> Scale:
             f"{len(COLOURS)} apart. Choose a numeric column, or merge categories."
         )
     colours = _sequential(len(labels)) if kinds.ordered else list(COLOURS[: len(labels)])
-    return Scale(labels, colours, np.asarray(kinds.codes))
+    return Scale(labels, colours, np.asarray(kinds.codes), np.empty(0))
