@@ -132,9 +132,11 @@ def require_memory(floats: float, job: str, way_out: str) -> None:
         return
     import psutil
 
+    needs = f"{job} needs about {8 * floats / 1e9:,.1f} GB of memory"
     available = psutil.virtual_memory().available
     if 8 * floats > available:
-        raise TooLargeError(
-            f"{job} needs about {8 * floats / 1e9:,.1f} GB of memory, and "
-            f"{available / 1e9:,.1f} GB is free. {way_out}"
-        )
+        raise TooLargeError(f"{needs}, and {available / 1e9:,.1f} GB is free. {way_out}")
+    try:
+        np.empty(int(floats))  # costs nothing while untouched, but meets any limit on the process
+    except MemoryError:
+        raise TooLargeError(f"{needs}, more than this process may take. {way_out}") from None

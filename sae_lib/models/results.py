@@ -18,6 +18,7 @@ from sae_lib.errors import DataWarning, InputError
 from sae_lib.labels import as_text, listing
 from sae_lib.models.fits import PlugInFit
 from sae_lib.models.layout import COPIES_ON_WRITE
+from sae_lib.models.sampling import SamplingCorrelation
 from sae_lib.models.specification import Specification
 from sae_lib.models.summary import Summary, summarise
 from sae_lib.models.transformations import Transformation
@@ -60,7 +61,12 @@ class Results:
         The probability of the intervals.
     reasons : list of str
         Why this model was chosen, if the library chose it.
+    sampling_correlation : named tuple or None
+        In the recommended fit of a panel, the sampling errors' correlation between ``consecutive``
+        surveys and ``by_lag``, and whether it was ``estimated`` from the table or stated.
     """
+
+    sampling_correlation: SamplingCorrelation | None = None
 
     def __init__(self, model: Specification, uncertainty: Uncertainty, scale: Transformation):
         self.model: Any = model  # of whichever class, with its own ``fit``

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,17 @@ from sae_lib.models.layout import Layout
 from sae_lib.models.sentinels import is_sentinel
 
 _TOLERATED_FACTOR = 1.5
+
+
+class SamplingCorrelation(NamedTuple):
+    """The sampling errors' correlation between ``consecutive`` surveys, and at lags 1, 2, ...
+
+    It was ``estimated`` from the table, or else stated.
+    """
+
+    consecutive: float
+    by_lag: tuple[float, ...]
+    estimated: bool
 
 
 def read_variances(layout: Layout, direct: Array, columns: dict[str, str | None]) -> Array:
@@ -82,12 +94,7 @@ def correlations(
         blocks = _from_table(layout, covariance, layout.to_grid(variances), observed)
     else:
         assert layout.calendar is not None
-        lags = abs(layout.calendar[:, None] - layout.calendar)
-        try:
-            blocks = np.r_[1, np.asarray(by_lag, float).ravel(), np.zeros(lags.max())][lags]
-        except (TypeError, ValueError) as error:
-            raise InputError("sampling_correlation must be numbers: lag 1, lag 2, ...") from error
-        _warn_of_idle_lags(np.flatnonzero(np.asarray(by_lag, float)) + 1, lags)
+        blocks = correlation_by_lag(by_lag, layout.calendar)
     blocks = np.where(observed[:, :, None] & observed[:, None], blocks, np.eye(layout.shape[1]))
     invalid = np.linalg.eigvalsh(np.nan_to_num(blocks, nan=2.0))[:, 0] < 1e-8
     if invalid.any():
@@ -96,6 +103,17 @@ def correlations(
             "positive definite, so no survey could have them. Check their size and their years."
         )
     return blocks
+
+
+def correlation_by_lag(by_lag: float | Sequence[float] | None, calendar: Array) -> Array:
+    """The matrix, (T, T), of correlations stated for lags 1, 2, ..., and 0 beyond them."""
+    lags = abs(calendar[:, None] - calendar)
+    try:
+        stated = np.asarray(by_lag, float).ravel()
+    except (TypeError, ValueError) as error:
+        raise InputError("sampling_correlation must be numbers: lag 1, lag 2, ...") from error
+    _warn_of_idle_lags(np.flatnonzero(stated) + 1, lags)
+    return np.r_[1, stated, np.zeros(lags.max())][lags]
 
 
 def _warn_of_idle_lags(stated: np.ndarray, lags: np.ndarray) -> None:

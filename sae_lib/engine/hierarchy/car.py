@@ -52,7 +52,8 @@ class CarPosterior:
         self.car = car
         band = (car.band.T / variance[:, None]).reshape(-1, len(car.band)).T
         band[0] += weights[:, car.order].ravel()
-        self._root = cholesky_banded(band, overwrite_ab=True, lower=True, check_finite=False)
+        root = cholesky_banded(band, overwrite_ab=True, lower=True, check_finite=False)
+        self._root = root.T.reshape(*weights.shape, -1)
 
         # Holding each piece's sum at 0 removes the direction L⁻¹1 from that piece.
         ones = self._solve(np.ones((*weights.shape, 1)), "N")
@@ -61,7 +62,7 @@ class CarPosterior:
 
         #: What the effect adds to log|V|, but for a constant.
         self.logdet = (
-            2 * np.log(self._root[0]).reshape(weights.shape).sum(axis=1)
+            2 * np.log(self._root[..., 0]).sum(axis=1)
             + np.log(lengths[:, car.is_held, 0]).sum(axis=1)
             + car.rank * np.log(variance[:, 0])
         )
@@ -80,7 +81,8 @@ class CarPosterior:
 
     def _solve(self, columns: Array, transposed: str) -> Array:
         stacked = columns.reshape(-1, columns.shape[-1])
-        solved = lapack.dtbtrs(self._root, stacked, uplo="L", trans=transposed)[0]
+        root = self._root.reshape(len(stacked), -1).T
+        solved = lapack.dtbtrs(root, stacked, uplo="L", trans=transposed)[0]
         return solved.reshape(columns.shape)
 
 

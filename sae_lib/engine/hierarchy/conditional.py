@@ -2,23 +2,47 @@
 
 The effects are integrated out from the innermost, and then drawn from the outermost:
 
-    u    a Kalman filter runs through each area's periods
+    u    with the sampling errors, it gives each area's periods a T × T covariance
     ξ    each area's weighted mean then has the variance 1/a + λσ²_v(1 − φ)
     s    one banded system joins the areas' means
     β    what is left is a least squares problem
 
-Shapes: periods come first, so the weights are (T, D), and the columns [X z] are (T, D, p + 1).
-With C chains, λ is (C, D) for the areas and (T, C, D) for the innovations. Draws add a last axis
-of M.
+Shapes: the weights are (D, T), and the columns [X z] are (D, T, p + 1). Whatever differs between
+the C chains has them on its first axis. Draws add a last axis of M.
 """
 
-from typing import NamedTuple
+from copy import copy
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from sae_lib.engine.arrays import Array
+from sae_lib.engine.arrays import Array, invert, total
 from sae_lib.engine.hierarchy.car import Car, CarPosterior
 from sae_lib.engine.hierarchy.parameters import COEFFICIENT_SD, Parameters, draw_lambda, widened
+
+Part = TypeVar("Part")
+
+
+class Overlap(NamedTuple):
+    """The sampling errors' correlation, (T, T): as ``stated``, or r to the power of ``steps``."""
+
+    steps: Array
+    stated: Array | None
+
+    def correlation(self, r: Array) -> Array:
+        """One matrix for each r, (C, 1)."""
+        if self.stated is None:
+            return r[..., None] ** self.steps
+        return np.broadcast_to(self.stated, (len(r), *self.steps.shape))
+
+
+class Design(NamedTuple):
+    """What is known of the areas and periods, apart from their covariates and direct estimates."""
+
+    calendar: Array
+    overlap: Overlap
+    car: Car | None
+    scatter: Array  # the factor on the variances of each area's own effects, (D,)
 
 
 class Working(NamedTuple):
@@ -26,20 +50,19 @@ class Working(NamedTuple):
 
     columns: Array
     weights: Array
-    gaps: Array  # from each period to the next, (T − 1,)
-    car: Car | None
+    design: Design
     widest: float
 
 
 class Tails(NamedTuple):
-    """λ of each area's independent effect, and of each innovation."""
+    """λ of each area's independent effect, (C, D), and of each innovation, (C, D, T)."""
 
     area: Array
     time: Array
 
 
 class Draws(NamedTuple):
-    """β, (C, p, M); v, (C, D, M); u, (T, C, D, M); and the tails that go with the first draw."""
+    """β, (C, p, M); v, (C, D, M); u, (C, D, T, M); and the tails that go with the first draw."""
 
     beta: Array
     area: Array
@@ -47,73 +70,65 @@ class Draws(NamedTuple):
     tails: Tails
 
 
-class TimeFilter:
-    """The Kalman filter for u, of every area at once. With one period it changes nothing."""
+class Periods:
+    """Each area's time effects u, and the ``precision`` of u plus the sampling errors."""
 
     def __init__(self, working: Working, omega: Parameters, factors: Array) -> None:
-        self.widest = working.widest
+        design = working.design
+        self.working = working
+        decay = omega.rho[..., None] ** abs(design.calendar[:, None] - design.calendar)
+        self.loadings = np.tril(decay)  # of u on its innovations
         # The first period's innovation is the whole effect.
-        self.carried = np.r_[[0 * omega.rho], omega.rho ** working.gaps[:, None, None]]
-        self.usual = omega.tau2 * (1 - self.carried**2)
+        self.carried = np.c_[0 * omega.rho, decay.diagonal(1, axis1=1, axis2=2)][:, None]
+        self.usual = omega.tau2[..., None] * (1 - self.carried**2) * design.scatter[:, None]
         self.innovation = widened(self.usual, factors, working.widest)
+        variances = self.innovation @ (self.loadings**2).mT
+        order = np.arange(len(design.calendar))
+        self.covariance = variances[..., np.minimum.outer(order, order)] * decay[:, None]
 
-        before = np.empty(factors.shape)  # u's variance given the earlier periods
-        self.after = np.zeros(factors.shape)  # and given its own too
-        for t, weights in enumerate(working.weights):
-            before[t] = self.carried[t] ** 2 * self.after[t - 1] + self.innovation[t]
-            self.after[t] = before[t] / (1 + weights * before[t])
-        inflation = 1 + working.weights[:, None] * before
-        self.precision = working.weights[:, None] / inflation
-        self.gain = self.precision * before
-        self.logdet = np.log(inflation).sum(axis=(0, 2))
+        # In units of the sampling errors, a cell with no sample is an identity row.
+        self.correlation = design.overlap.correlation(omega.overlap)
+        roots = np.sqrt(working.weights)
+        scales = roots[:, :, None] * roots[:, None]
+        standardised = np.where(scales > 0, self.correlation[:, None], np.eye(len(order)))
+        standardised += scales * self.covariance
+        inverse, logdets = invert(standardised)
+        self.precision, self.logdet = scales * inverse, logdets.sum(axis=1)
 
-    def surprises(self, series: Array) -> Array:
-        """Each series, (T, 1 or C, D, q), less its forecast from the earlier periods."""
-        out = np.empty((*self.gain.shape, series.shape[-1]))
-        forecast = np.zeros(out.shape[1:])
-        for t in range(len(out)):
-            if t:
-                forecast += self.gain[t - 1, ..., None] * out[t - 1]
-                forecast *= self.carried[t, ..., None]
-            np.subtract(series[t], forecast, out=out[t])
-        return out
-
-    def draw(self, residuals: Array, noise: Array) -> Array:
-        """u given z less all else, by sampling backwards from the filtered means."""
-        filtered = residuals - (1 - self.gain)[..., None] * self.surprises(residuals)
-        u = filtered + np.sqrt(self.after)[..., None] * noise
-        for t in reversed(range(len(u) - 1)):
-            carried, innovation = self.carried[t + 1], self.innovation[t + 1]
-            ahead = carried**2 * self.after[t] + innovation
-            slope = (carried * self.after[t] / ahead)[..., None]
-            spread = np.sqrt(self.after[t] * innovation / ahead)[..., None]
-            news = u[t + 1] - carried[..., None] * filtered[t]
-            u[t] = filtered[t] + slope * news + spread * noise[t]
-        return u
+    def draw(self, residuals: Array, rng: np.random.Generator) -> Array:
+        """u given z less all else: its mean, plus the error of that mean in a simulated survey."""
+        weights = self.working.weights
+        shocks, errors = rng.standard_normal((2, *residuals.shape[:-1], residuals.shape[-1] // 2))
+        u = self.loadings[:, None] @ (np.sqrt(self.innovation)[..., None] * shocks)
+        errors = np.linalg.cholesky(self.correlation)[:, None] @ errors
+        errors /= np.sqrt(np.where(weights > 0, weights, 1))[..., None]
+        gain = self.covariance @ self.precision
+        return gain @ residuals + _paired(u - gain @ (u + errors))
 
     def draw_tails(self, u: Array, rng: np.random.Generator) -> Array:
-        innovations = u - self.carried * np.roll(u, 1, axis=0)
-        return draw_lambda(innovations, 0.0, self.usual, self.widest, rng)
+        innovations = u - self.carried * np.roll(u, 1, axis=-1)
+        return draw_lambda(innovations, 0.0, self.usual, self.working.widest, rng)
 
 
 class Conditional:
     """The normal model of each chain. ``log_likelihood``, (C,), has all effects integrated out."""
 
     def __init__(self, working: Working, omega: Parameters, tails: Tails) -> None:
-        self.working, self.tails = working, tails
-        self.filter = TimeFilter(working, omega, tails.time)
-        products = self._split_areas()
-        logdet = self.filter.logdet
+        self.working, self.time_tails = working, tails.time
+        design = working.design
+        self.periods = Periods(working, omega, tails.time) if len(design.calendar) > 1 else None
+        products, logdet = self._split_areas(len(tails.area))
 
-        self.independent = omega.sigma2 * (1 - omega.phi)
+        self.independent = omega.sigma2 * (1 - omega.phi) * design.scatter
         inflation = 1 + self.information * widened(self.independent, tails.area, working.widest)
         weights = self.information / inflation
         pulls = weights[..., None] * self.means
         products += self.means.mT @ pulls
         logdet = logdet + np.log(inflation).sum(axis=1)
 
-        if working.car:
-            self.spatial = CarPosterior(working.car, omega.sigma2 * omega.phi, weights)
+        self.spatial = None
+        if design.car:
+            self.spatial = CarPosterior(design.car, omega.sigma2 * omega.phi, weights)
             self.white = self.spatial.whiten(pulls)
             products -= self.white.mT @ self.white
             logdet += self.spatial.logdet
@@ -126,35 +141,45 @@ class Conditional:
         squares = products[:, -1, -1] - (self.explained**2).sum(axis=(1, 2))
         self.log_likelihood = -(logdet + squares) / 2
 
-    def _split_areas(self) -> Array:
-        """Each area's weighted ``means`` and their ``information``; the products within areas."""
-        columns, precision = self.working.columns, self.filter.precision
-        if len(columns) == 1:
-            self.information, self.means = precision[0], columns
-            return np.zeros((precision.shape[1], columns.shape[-1], columns.shape[-1]))
-        ones = self.filter.surprises(np.ones((len(columns), 1, 1, 1)))
-        within = self.filter.surprises(columns[:, None])
-        loading = precision * ones[..., 0]
-        self.information = (loading * ones[..., 0]).sum(axis=0)
-        sums = np.einsum("tcd,tcdq->cdq", loading, within)
-        self.means = sums / self.information.clip(1e-300)[..., None]
-        within -= ones * self.means
-        within *= np.sqrt(precision)[..., None]
-        return (within.mT @ within).sum(axis=0)
+    def _split_areas(self, chains: int) -> tuple[Array, Array]:
+        """Set each area's weighted ``means`` and their ``information``.
+
+        Return what lies within the areas: the columns' products, and the log-determinant.
+        """
+        columns, weights = self.working.columns, self.working.weights
+        areas, _, width = columns.shape
+        if self.periods is None:
+            self.information = np.broadcast_to(weights[:, 0], (chains, areas))
+            self.means = np.broadcast_to(columns[:, 0], (chains, areas, width))
+            return np.zeros((chains, width, width)), np.zeros(chains)
+        precision = self.periods.precision
+        loading = total(precision)
+        self.information = total(loading)
+        shares = loading / self.information.clip(1e-300)[..., None]
+        self.means = (shares[:, :, None] @ columns)[:, :, 0]
+        within = columns - self.means[:, :, None]
+        weighted = (precision @ within).reshape(chains, -1, width)
+        return within.reshape(weighted.shape).mT @ weighted, self.periods.logdet
+
+    def of_chains(self, chosen: Array) -> Self:
+        """Some of the chains, with no matrix factorised again."""
+        kept = _of_chains(self, chosen)
+        kept.periods = self.periods and _of_chains(self.periods, chosen)
+        kept.spatial = self.spatial and _of_chains(self.spatial, chosen)
+        return kept
 
     def draw(self, count: int, rng: np.random.Generator) -> Draws:
         """``count`` draws for each chain, in pairs of opposite noise, which steadies their mean."""
 
         def noise(*shape: int) -> Array:
-            half = rng.standard_normal((*shape, count // 2))
-            return np.concatenate([half, -half], axis=-1)
+            return _paired(rng.standard_normal((*shape, count // 2)))
 
         working, (chains, areas) = self.working, self.information.shape
         beta = np.linalg.solve(self.root.mT, self.explained + noise(*self.explained.shape[:2]))
         to_residuals = np.concatenate([-beta, np.ones((chains, 1, count))], axis=1)
 
         spatial = np.zeros((chains, areas, count))
-        if working.car:
+        if self.spatial:
             spatial = self.spatial.colour(self.white @ to_residuals + noise(chains, areas))
 
         # λ is drawn with ξ integrated out, so that an area can leap into the tail and back.
@@ -166,9 +191,22 @@ class Conditional:
         gamma = variance / (variance + error)
         area = spatial + gamma * left + np.sqrt(gamma * error) * noise(chains, areas)
 
-        time, time_factors = np.zeros((1, *area.shape)), self.tails.time
-        if len(working.columns) > 1:
-            residuals = working.columns[:, None] @ to_residuals - area
-            time = self.filter.draw(residuals, noise(*residuals.shape[:-1]))
-            time_factors = self.filter.draw_tails(time[..., 0], rng)
+        time, time_factors = np.zeros((chains, areas, 1, count)), self.time_tails
+        if self.periods:
+            rows = working.columns.reshape(-1, working.columns.shape[-1])
+            residuals = (rows @ to_residuals).reshape(chains, areas, -1, count) - area[:, :, None]
+            time = self.periods.draw(residuals, rng)
+            time_factors = self.periods.draw_tails(time[..., 0], rng)
         return Draws(beta, area, time, Tails(factors[..., 0], time_factors))
+
+
+def _paired(half: Array) -> Array:
+    return np.concatenate([half, -half], axis=-1)
+
+
+def _of_chains(part: Part, chosen: Array) -> Part:
+    kept = copy(part)
+    for name, value in vars(part).items():
+        if isinstance(value, np.ndarray):
+            setattr(kept, name, value[chosen])
+    return kept

@@ -1,7 +1,8 @@
 """The variance parameters ω and the tails' factors λ: their priors, and λ's conditional draw.
 
-The sampler moves ω in unbounded coordinates: log σ_v, logit φ, log τ and logit ρ, less those that
-the model lacks. Shapes: coordinates are (C, k), and each parameter is (C, 1), for C chains.
+The sampler moves ω in unbounded coordinates: log σ_v, logit φ, log τ, logit ρ and logit r, less
+those that the model lacks. Shapes: coordinates are (C, k), and each parameter is (C, 1), for C
+chains.
 """
 
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from sae_lib.engine.arrays import Array
 TAILS = 4  # ν, the degrees of freedom
 # σ_v and τ have gamma priors. A shape of 2 vanishes at 0, where intervals would be too narrow.
 PRIOR_SHAPE, PRIOR_RATE = 2, 3.0
+OVERLAP_SHAPE = 2  # r has the prior Beta(1, this)
 COEFFICIENT_SD = 2.5  # of the normal prior on each standardised coefficient
 _FARTHEST = 11.0  # a coordinate beyond it would cost the arithmetic its digits
 
@@ -23,38 +25,33 @@ _LOG_PRIOR = -TAILS / 2 * _LOG_LAMBDA - (TAILS - 2) / 2 * np.exp(-_LOG_LAMBDA)
 
 
 class Parameters(NamedTuple):
-    """σ²_v, the spatial share φ, the time effects' variance τ², and their correlation ρ."""
+    """σ²_v, the spatial share φ, the time effects' τ² and ρ, and the sampling errors' r."""
 
     sigma2: Array
     phi: Array
     tau2: Array
     rho: Array
+    overlap: Array
 
 
-class Coordinates(NamedTuple):
+class Coordinates:
     """Which parameters a model has, and the way from their coordinates to their values."""
 
-    has_map: bool
-    has_periods: bool
-
-    @property
-    def is_scale(self) -> np.ndarray:
-        return np.array([True] + [False] * self.has_map + [True, False] * self.has_periods)
+    def __init__(self, has_map: bool, has_periods: bool, estimates_overlap: bool) -> None:
+        self._present = np.array([True, has_map, has_periods, has_periods, estimates_overlap])
+        self.is_scale = np.array([True, False, True, False, False])[self._present]
+        self._second_shape = np.array([0, 1, 0, 1, OVERLAP_SHAPE])[self._present]
 
     def parameters(self, coordinates: Array) -> Parameters:
-        columns = coordinates.clip(-_FARTHEST, _FARTHEST).T[..., None]
-        absent = np.zeros(columns[0].shape)
-        return Parameters(
-            sigma2=np.exp(2 * columns[0]),
-            phi=expit(columns[1]) if self.has_map else absent,
-            tau2=np.exp(2 * columns[-2]) if self.has_periods else absent,
-            rho=expit(columns[-1]) if self.has_periods else absent,
-        )
+        held = coordinates.clip(-_FARTHEST, _FARTHEST)
+        values = np.zeros((len(self._present), len(held), 1))
+        values[self._present, :, 0] = np.where(self.is_scale, np.exp(2 * held), expit(held)).T
+        return Parameters(*values)
 
     def log_prior(self, coordinates: Array) -> Array:
-        """Gamma on σ_v and τ, and uniform on φ and ρ, each times its Jacobian."""
+        """Gamma on σ_v and τ, uniform on φ and ρ, and beta on r, each times its Jacobian."""
         of_scale = PRIOR_SHAPE * coordinates - PRIOR_RATE * np.exp(coordinates)
-        of_share = log_expit(coordinates) + log_expit(-coordinates)
+        of_share = log_expit(coordinates) + self._second_shape * log_expit(-coordinates)
         return np.where(self.is_scale, of_scale, of_share).sum(axis=1)
 
 

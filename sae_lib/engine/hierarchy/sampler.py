@@ -9,14 +9,14 @@ Shapes: the covariates are (D, T, p), and N draws of the cells are (N, D, T).
 """
 
 from itertools import combinations
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
 
 from sae_lib.engine.arrays import Array, require_memory
 from sae_lib.engine.families import Binomial, Normal
-from sae_lib.engine.hierarchy.car import Car
-from sae_lib.engine.hierarchy.conditional import Conditional, Draws, Tails, Working
+from sae_lib.engine.hierarchy.conditional import Conditional, Design, Draws, Tails, Working
 from sae_lib.engine.hierarchy.parameters import Coordinates, Parameters
 
 _APPROACHES, _APPROACH_DRAWS = 8, 32
@@ -39,7 +39,15 @@ class Effort(NamedTuple):
         """With many cells ω and λ are surer, and fewer of their values are needed."""
         if cells <= 150:
             return cls(16, 125, 2)
-        return cls(8, 125, 4) if cells <= 1500 else cls(2, 250, 6)
+        return cls(8, 125, 4) if cells <= 1500 else cls(2, 100, 10)
+
+
+def require_room(areas: int, periods: int = 1) -> None:
+    """Refuse a recommended fit whose draws and matrices would not fit in memory."""
+    cells = areas * periods
+    floats = cells * (3 * prod(Effort.for_cells(cells)) + 150 * periods)
+    job = f"A fit of {areas:,} areas" + (f" over {periods} periods" if periods > 1 else "")
+    require_memory(floats, job, "Fit fewer areas or periods at once.")
 
 
 class Sample(NamedTuple):
@@ -57,46 +65,45 @@ class Sample(NamedTuple):
 class Sampler:
     """For η = ``offset`` + Xβ + v + u, with X standardised, and a direct estimate in each cell."""
 
-    def __init__(
-        self, family: Normal, X: Array, offset: float, calendar: Array, car: Car | None
-    ) -> None:
-        self.family, self.offset, self.car = family, offset, car
-        self.X = X.swapaxes(0, 1)
-        self.gaps = np.diff(calendar)
-        self.coordinates = Coordinates(has_map=car is not None, has_periods=len(calendar) > 1)
+    def __init__(self, family: Normal, X: Array, offset: float, design: Design) -> None:
+        self.family, self.X, self.offset, self.design = family, X, offset, design
+        areas, periods, _ = X.shape
+        self.coordinates = Coordinates(
+            has_map=design.car is not None,
+            has_periods=periods > 1,
+            estimates_overlap=design.overlap.stated is None,
+        )
         self.rng = np.random.default_rng(0)
         rough, precision = family.start()
         self._observe(rough * family.observed, 1 / np.where(family.observed, precision, 1))
 
         # The state: one chain until ``run`` has approached the posterior.
-        periods, areas, _ = self.X.shape
         self.position = np.where(self.coordinates.is_scale, -1.5, 0.0)[None]
-        self.tails = Tails(np.ones((1, areas)), np.ones((periods, 1, areas)))
+        self.tails = Tails(np.ones((1, areas)), np.ones((1, areas, periods)))
         self.proposal = np.eye(self.position.shape[1])
 
     def run(self, effort: Effort) -> Sample:
-        count, cells = effort.chains * effort.sweeps * effort.draws, self.family.y.size
-        require_memory(5.0 * count * cells, f"The posterior of {cells:,} cells", "Fit fewer.")
         for _ in range(_APPROACHES):
             self._newton_step()
-            self._relinearise([self._draw(_APPROACH_DRAWS)])
+            self._relinearise([self._draw(self._conditional(self.position), _APPROACH_DRAWS)])
         self.position = self.position.repeat(effort.chains, axis=0)
         self.tails = _repeated(self.tails, effort.chains)
         for _ in range(_WARM_UPS):
             self._relinearise([self._sweep(effort.draws) for _ in range(_WARM_UP_SWEEPS)])
 
-        beta, eta, positions = [], [], []
+        beta, positions, count = [], [], prod(effort)
+        eta = np.empty((count, *self.z.shape))
         area_sum, time_sum = np.zeros(len(self.z)), np.zeros(self.z.shape)
-        for _ in range(effort.sweeps):
+        for block in np.split(eta, effort.sweeps):
             draws = self._sweep(effort.draws)
             beta.append(draws.beta.swapaxes(1, 2).reshape(-1, self.X.shape[-1]))
-            eta.append(self._eta(draws))
+            block[:] = self._eta(draws)
             positions.append(self.position.repeat(effort.draws, axis=0))
             area_sum += draws.area.sum(axis=(0, 2))
-            time_sum += draws.time.sum(axis=(1, 3)).T
+            time_sum += draws.time.sum(axis=(0, 3))
         return Sample(
             beta=np.concatenate(beta),
-            eta=self._without_leaps(np.concatenate(eta)),
+            eta=self._without_leaps(eta),
             omega=self.coordinates.parameters(np.concatenate(positions)),
             area_effect=np.broadcast_to(area_sum[:, None] / count, self.z.shape),
             time_effect=time_sum / count,
@@ -126,22 +133,25 @@ class Sampler:
     def _sweep(self, count: int) -> Draws:
         steps = self.rng.standard_normal(self.position.shape) @ self.proposal.T
         both = np.concatenate([self.position, self.position + steps])
-        here, there = np.split(self._log_posterior(both), 2)
+        conditional = self._conditional(both)
+        here, there = np.split(conditional.log_likelihood + self.coordinates.log_prior(both), 2)
         accepted = np.log(self.rng.random(len(steps))) < there - here
-        self.position = self.position + accepted[:, None] * steps
-        return self._draw(count)
+        chosen = np.arange(len(steps)) + accepted * len(steps)
+        self.position = both[chosen]
+        return self._draw(conditional.of_chains(chosen), count)
 
-    def _draw(self, count: int) -> Draws:
-        omega = self.coordinates.parameters(self.position)
-        draws = Conditional(self.working, omega, self.tails).draw(count, self.rng)
+    def _draw(self, conditional: Conditional, count: int) -> Draws:
+        draws = conditional.draw(count, self.rng)
         self.tails = draws.tails
         return draws
 
-    def _log_posterior(self, positions: Array) -> Array:
-        """Of ω given λ, at a whole number of positions for each chain."""
+    def _conditional(self, positions: Array) -> Conditional:
+        """Given λ, at a whole number of positions for each chain."""
         tails = _repeated(self.tails, len(positions) // len(self.position))
-        conditional = Conditional(self.working, self.coordinates.parameters(positions), tails)
-        return conditional.log_likelihood + self.coordinates.log_prior(positions)
+        return Conditional(self.working, self.coordinates.parameters(positions), tails)
+
+    def _log_posterior(self, positions: Array) -> Array:
+        return self._conditional(positions).log_likelihood + self.coordinates.log_prior(positions)
 
     def _newton_step(self) -> None:
         """Move the one chain uphill, and shape the Metropolis proposal by the curvature."""
@@ -166,20 +176,22 @@ class Sampler:
         self.proposal = 2.4 * (directions * np.sqrt(variances / size)) @ directions.T
 
     def _eta(self, draws: Draws) -> Array:
-        eta = self.offset + self.X[:, None] @ draws.beta + draws.area + draws.time
-        return eta.transpose(1, 3, 2, 0).reshape(-1, *self.z.shape)
+        regression = self.X.reshape(-1, self.X.shape[-1]) @ draws.beta
+        eta = regression.reshape(draws.time.shape) + draws.time
+        eta += self.offset + draws.area[:, :, None]
+        return eta.transpose(0, 3, 1, 2).reshape(-1, *self.z.shape)
 
     def _relinearise(self, draws: list[Draws]) -> None:
         eta = np.concatenate([self._eta(one) for one in draws])
         self._observe(*self.family.working(eta.mean(axis=0).ravel(), eta.var(axis=0).ravel()))
 
     def _observe(self, z: Array, psi: Array) -> None:
-        shape = self.X.shape[1::-1]
+        shape = self.X.shape[:2]
         self.z, self.psi = z.reshape(shape), psi.reshape(shape)
-        columns = np.concatenate([self.X, (self.z - self.offset).T[..., None]], axis=-1)
+        columns = np.concatenate([self.X, (self.z - self.offset)[..., None]], axis=-1)
         weights = self.family.observed.reshape(shape) / self.psi
-        self.working = Working(columns, weights.T, self.gaps, self.car, self.family.widest)
+        self.working = Working(columns, weights, self.design, self.family.widest)
 
 
 def _repeated(tails: Tails, times: int) -> Tails:
-    return Tails(np.tile(tails.area, (times, 1)), np.tile(tails.time, (1, times, 1)))
+    return Tails(np.tile(tails.area, (times, 1)), np.tile(tails.time, (times, 1, 1)))

@@ -32,10 +32,12 @@ class DrawnFit(Fit):
         beta: Array,
         eta: Array,
         values: Array,
+        correlation: Array,
         parameters: pd.DataFrame,
     ) -> None:
         self.working, self.y, self.prediction = working, y, prediction
         self.eta, self.values, self.parameter_draws = eta, values, parameters
+        self.correlation = correlation  # of the sampling errors, (T, T)
         self.q = np.atleast_2d(np.cov(beta.T))
         self.free = np.ones(parameters.shape[1], bool)
 

@@ -1,5 +1,6 @@
 """The recommended model of a table: its link, its terms, its sampling variances and its fit."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,17 +11,19 @@ from sae_lib.engine.arrays import Array, flat
 from sae_lib.engine.families import Binomial, Normal, Poisson
 from sae_lib.engine.gls import Prediction
 from sae_lib.engine.hierarchy.car import Car
+from sae_lib.engine.hierarchy.conditional import Design
 from sae_lib.engine.hierarchy.parameters import Parameters
-from sae_lib.engine.hierarchy.sampler import Effort, Sample, Sampler
+from sae_lib.engine.hierarchy.sampler import Effort, Sample, Sampler, require_room
 from sae_lib.engine.problem import Problem
 from sae_lib.errors import InputError
-from sae_lib.models import dispersion, true_values
 from sae_lib.models.base import AreaModel
-from sae_lib.models.drawn_fit import DrawnFit, DrawnResults
 from sae_lib.models.fits import Fit, PlugInFit
 from sae_lib.models.methods import choose_estimator
-from sae_lib.models.pilot import pilot_regression
-from sae_lib.models.recommended_terms import Terms
+from sae_lib.models.recommended import dispersion, true_values
+from sae_lib.models.recommended.drawn_fit import DrawnFit, DrawnResults
+from sae_lib.models.recommended.overlap import described, read_overlap
+from sae_lib.models.recommended.pilot import pilot_regression
+from sae_lib.models.recommended.terms import Terms
 from sae_lib.models.results import Results
 from sae_lib.models.smoothing import Sampled
 from sae_lib.models.transformations import Log, Logit, Transformation
@@ -41,9 +44,10 @@ class RecommendedModel(AreaModel):
         per_cent: bool | None,
         psus: str | None,
         population: str | None,
+        overlap: float | Sequence[float] | None,
         **roles: Any,
     ) -> None:
-        self._rate, self._per_cent = rate, per_cent
+        self._rate, self._per_cent, self._overlap = rate, per_cent, overlap
         self._psus, self._population, self._assumed = psus, population, roles["assumed"]
         super().__init__(formula, table, **roles)
         kinds = ["Heavy-tailed", "Spatial", "Panel", "Spatio-temporal"]
@@ -58,6 +62,7 @@ class RecommendedModel(AreaModel):
 
     def _read_errors(self, columns: dict[str, str | None], sample_size: str | None) -> None:
         layout, direct = self.layout, self.regression.direct
+        require_room(*layout.shape)
         sampled = Sampled(
             layout, direct, columns, sample_size, self._assumed, self._rate, self._per_cent
         )
@@ -65,6 +70,8 @@ class RecommendedModel(AreaModel):
         self.evidence = self._evidence(sampled)
         self.terms = Terms(self.regression, layout, sampled)
         self.regression = self.terms.regression
+        self.calendar = np.zeros(1, int) if layout.calendar is None else layout.calendar
+        self.overlap = read_overlap(self._overlap, self.calendar, self.terms.surveyed)
         if sampled.whole:
             self.scale: Transformation = Logit(sampled.whole)
             self.unit, self.weights = 1.0, dispersion.effective_sizes(self.evidence)
@@ -145,7 +152,13 @@ class RecommendedModel(AreaModel):
     def results_of(self, fit: Fit, options: Options) -> Results:
         if not isinstance(fit, DrawnFit):
             return super().results_of(fit, options)
-        return DrawnResults(self, Uncertainty(fit, options, True), self.scale)
+        results = DrawnResults(self, Uncertainty(fit, options, True), self.scale)
+        if self.problem.periods > 1:
+            estimated = self.overlap.stated is None
+            results.sampling_correlation = described(
+                fit.correlation, self.calendar, self.terms.surveyed, estimated
+            )
+        return results
 
     def _estimate(self, options: Options) -> Fit:
         fit = self._draw()
@@ -164,10 +177,13 @@ class RecommendedModel(AreaModel):
         stretch = np.sqrt(problem.count)
         constant = problem.least_squares(np.ones((1, *layout.shape)))
         offset = family.overall() if abs(constant[1]).max() < 1e-8 else 0.0
-        calendar = np.zeros(1) if layout.calendar is None else layout.calendar
         car = Car(self.neighbours.weights(layout.areas, latent=True)) if self.neighbours else None
         X = stretch * problem.basis.transpose(1, 2, 0)
-        sample = Sampler(family, X, offset, calendar, car).run(Effort.for_cells(family.y.size))
+        design = Design(self.calendar, self.overlap, car, np.ones(layout.shape[0]))
+        sample = Sampler(family, X, offset, design).run(Effort.for_cells(family.y.size))
+        correlation = self.overlap.correlation(sample.omega.overlap[::10]).mean(axis=0)
+        errors = unit * np.sqrt(sample.psi)
+        sampling = errors[:, :, None] * correlation * errors[:, None]
 
         rng = np.random.default_rng(1)
         beta = unit * (stretch * sample.beta + offset * constant[0])
@@ -178,12 +194,13 @@ class RecommendedModel(AreaModel):
         parts = (beta.mean(axis=0), synthetic, unit * sample.area_effect, unit * sample.time_effect)
         covariates = layout.to_grid(self.regression.covariates)
         return DrawnFit(
-            working=Problem(covariates, unit**2 * sample.psi, problem.structure, problem.observed),
+            working=Problem(covariates, sampling, problem.structure, problem.observed),
             y=unit * sample.z,
             prediction=Prediction(*(part[None, None] for part in parts)),
             beta=beta,
             eta=eta,
             values=self._true_values(eta, fractions, rng),
+            correlation=correlation,
             parameters=self._labelled(sample.omega),
         )
 
@@ -212,13 +229,12 @@ class RecommendedModel(AreaModel):
 
     def _period_errors(self, beta: Array, sample: Sample, rng: np.random.Generator) -> Array:
         """Draws of what a forecast of δ_t misses, in the periods with no survey."""
-        assert self.layout.calendar is not None
         coefficients = beta @ self.problem.to_coefficients.T
         surveyed, columns = self.terms.surveyed, self.terms.period_columns
         delta = np.zeros((len(beta), surveyed.sum()))
         delta[:, [*columns]] = coefficients[:, [*columns.values()]]
         tau2 = self.unit**2 * sample.omega.tau2
-        return true_values.period_errors(delta, tau2, self.layout.calendar, surveyed, rng)
+        return true_values.period_errors(delta, tau2, self.calendar, surveyed, rng)
 
     def _true_values(self, eta: Array, fractions: Array, rng: np.random.Generator) -> Array:
         """From draws of η to draws of each cell's true value, in the table's unit."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from sae_lib.models.recommended_model import RecommendedModel
-from sae_lib.models.recommended_terms import SIZE_TERM
+from sae_lib.models.recommended.model import RecommendedModel
+from sae_lib.models.recommended.terms import SIZE_TERM
 from sae_lib.models.results import Results
 
 _LINKS = {

@@ -6,10 +6,10 @@ import pandas as pd
 from sae_lib.engine.arrays import Array
 from sae_lib.models.formula import Regression
 from sae_lib.models.layout import Layout
+from sae_lib.models.recommended.true_values import period_bridge
 from sae_lib.models.smoothing import Sampled
-from sae_lib.models.true_values import period_bridge
 
-SIZE_TERM = "log_sample_size"
+SIZE_TERM = "log_size"
 _AREAS_PER_TERM = 5
 _NEW_ENOUGH = 0.1  # the standard deviation that log n must keep, given the other covariates
 

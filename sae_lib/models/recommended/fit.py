@@ -1,12 +1,14 @@
 """One model for any table of direct estimates, made to hold on real surveys."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from sae_lib.errors import InputError
 from sae_lib.geography import Neighbours
 from sae_lib.models.layout import Layout
-from sae_lib.models.reasons import reasons_for
-from sae_lib.models.recommended_model import RecommendedModel
+from sae_lib.models.recommended.model import RecommendedModel
+from sae_lib.models.recommended.reasons import reasons_for
 from sae_lib.models.results import Results
 from sae_lib.models.slips import explains_slips
 
@@ -28,6 +30,7 @@ def recommended_fit(
     time: str | None = None,
     psus: str | None = None,
     population: str | None = None,
+    sampling_correlation: float | Sequence[float] | None = None,
     seed: object = None,
 ) -> Results:
     r"""Fit the model of :doc:`/book/reference/recommended`, by Bayes.
@@ -50,6 +53,10 @@ def recommended_fit(
     population : str, optional
         The column of head counts, in the unit of ``size``. The target is then the mean of those
         people, which in an area of tens or hundreds is less sure than the model's expectation.
+    sampling_correlation : float or sequence of float, optional
+        In a panel, the correlation of an area's sampling errors. One figure r is that of
+        consecutive surveys, and fades as r, r², ... Several are those at lags 1, 2, ..., with 0
+        beyond them. 0 says that the samples are independent. By default r is estimated.
 
     Notes
     -----
@@ -91,6 +98,7 @@ def recommended_fit(
         per_cent=per_cent,
         psus=psus,
         population=population,
+        overlap=sampling_correlation,
         neighbours=neighbours if has_links else None,
         time_effects="ar1" if has_periods else None,
     )
