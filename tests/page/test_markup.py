@@ -22,7 +22,7 @@ AWKWARD = [
 
 def cells_of(table, decimals=None):
     soup = BeautifulSoup(table_html(table, decimals), "html.parser")
-    return [[cell.text for cell in row(["th", "td"])] for row in soup("tr")]
+    return [[cell.text.strip() for cell in row(["th", "td"])] for row in soup("tr")]
 
 
 @pytest.mark.parametrize("text", AWKWARD)
@@ -60,3 +60,14 @@ def test_rows_past_the_limit_are_announced():
 def test_a_caption_and_a_known_provenance_are_required(caption, provenance):
     with pytest.raises(InputError, match="provenance"):
         caption_html(caption, provenance)
+
+
+def test_every_level_of_the_index_is_shown_on_every_row_and_is_not_rounded():
+    index = pd.MultiIndex.from_tuples([("A", 0.25), ("A", 0.25)], names=["pattern", None])
+    table = pd.DataFrame([[1.26, "x"], [2.0, None]], index, [("FH", "REE"), ("FH", "flag")])
+    table.columns = pd.MultiIndex.from_tuples(table.columns, names=["model", "measure"])
+    assert cells_of(table, 1)[1:] == [
+        ["pattern", "", "REE", "flag"],
+        ["A", "0.25", "1.3", "x"],
+        ["A", "0.25", "2.0", "–"],
+    ]

@@ -1,12 +1,12 @@
 """The HTML of tables, captions and notes. It holds nothing that changes from run to run."""
 
 import html
-import itertools
 import math
 import re
 from collections.abc import Mapping, Sequence
+from functools import partial
 from importlib.resources import files
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -16,6 +16,9 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 from sae_book.parameters import refuse_unknown
 from sae_book.report.export import has_labels
 from sae_lib.errors import InputError
+
+if TYPE_CHECKING:
+    from pandas.io.formats.style import Styler  # it loads matplotlib
 
 Decimals = int | str | Mapping[Any, int | str] | None
 
@@ -99,72 +102,71 @@ def facts_html(facts: Mapping[str, str]) -> str:
 
 def table_html(table: pd.DataFrame, decimals: Decimals = None, *, folded: bool = False) -> str:
     """Return every row of the table, escaped, in a box that scrolls on a narrow screen."""
-    left_out = len(table) - MOST_ROWS_SHOWN
-    table = table.iloc[:MOST_ROWS_SHOWN]
-    levels = range(table.index.nlevels if has_labels(table) else 0)
-    columns = [
-        [f'<th scope="row">{_text(label)}</th>' for label in table.index.get_level_values(level)]
-        for level in levels
-    ]
-    columns += [_cells(values, _decimals_of(name, decimals)) for name, values in table.items()]
-    body = "\n".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
+    styler = _styled(table.iloc[:MOST_ROWS_SHOWN], decimals)
+    # One row to a line keeps a stored notebook small, and its differences readable.
+    rows = re.sub(r"\n *(?=<(?!tr>))| (?=>)", "", styler.to_html(exclude_styles=True).strip())
     long = " sae-long" if len(table) > _MOST_ROWS_UNSCROLLED else ""
-    rest = f"{left_out} more rows are not shown; set output_dir to get them all in a file."
     shown = (
         f'<div class="sae-scroll{long} mathjax_ignore" tabindex="0" style="overflow-x:auto">'
-        f"<table>\n<thead>{_headings(table, len(levels))}</thead>\n"
-        f"<tbody>\n{body}\n</tbody></table></div>{note_html(rest) if left_out > 0 else ''}"
+        f"{rows}</div>"
     )
+    if len(table) > MOST_ROWS_SHOWN:
+        rest = len(table) - MOST_ROWS_SHOWN
+        shown += note_html(f"{rest} more rows are not shown; set output_dir to get them in a file.")
     return _folded(shown, "table") if folded else shown
+
+
+def _styled(table: pd.DataFrame, decimals: Decimals) -> "Styler":
+    """The index's first level heads the rows, and its name stands in the corner."""
+    is_labelled = has_labels(table)
+    corner, *inner = [name or "" for name in table.index.names]
+    table = table.rename(index=str).rename_axis([corner, *inner])
+    if inner:
+        levels = list(range(1, table.index.nlevels))
+        table = table.reset_index(levels, col_level=-1, allow_duplicates=True)
+    upper_levels = [None] * (table.columns.nlevels - 1)
+    table = table.rename_axis(index=[None], columns=[*upper_levels, _text(corner)])
+    formatters, heading_classes = {}, {}
+    for heading, values in table.items():
+        text_class = _text_class(values)
+        formatters[heading] = partial(_spell, _number_format(values, decimals), text_class)
+        heading_classes[heading[-1] if upper_levels else heading] = text_class
+    styler = table.style.format(formatters).format_index(_text, axis="index")
+    styler.format_index(lambda word: _spell("", heading_classes.get(word, ""), word), axis=1)
+    return styler if is_labelled else styler.hide(axis="index")
 
 
 def _folded(content: str, kind: str) -> str:
     return f'<details class="sae-folded"><summary>Show the {kind}</summary>{content}</details>'
 
 
-def _headings(table: pd.DataFrame, index_levels: int) -> str:
-    depth = table.columns.nlevels
-    names = [name if depth > 1 else (name,) for name in table.columns]
-    rows = []
-    for level in range(depth - 1):
-        groups = itertools.groupby(name[: level + 1] for name in names)
-        spans = (f'<th colspan="{len([*same])}">{_text(key[-1])}</th>' for key, same in groups)
-        rows.append("<td></td>" * index_levels + "".join(spans))
-    last = [f'<th class="text">{_text(name)}</th>' for name in table.index.names[:index_levels]]
-    for name, (_, values) in zip(names, table.items(), strict=True):
-        last.append(f"<th{_alignment(values)}>{_text(name[-1])}</th>")
-    return "".join(f"<tr>{row}</tr>" for row in [*rows, "".join(last)])
-
-
-def _alignment(values: pd.Series) -> str:
+def _text_class(values: pd.Series) -> str:
+    """Text is set to the left, and wraps if it is long. Numbers have no class."""
     present = values.dropna()
     if present.empty or not all(isinstance(value, str) for value in present):
         return ""
-    return ' class="text wrap"' if max(map(len, present)) > _LONG_TEXT else ' class="text"'
+    return "text wrap" if max(map(len, present)) > _LONG_TEXT else "text"
 
 
-def _decimals_of(column: Any, decimals: Decimals) -> int | str | None:
-    if not isinstance(decimals, Mapping):
-        return decimals
-    keys = [column, *reversed(column)] if isinstance(column, tuple) else [column]
-    return next((decimals[key] for key in keys if key in decimals), None)
-
-
-def _cells(values: pd.Series, decimals: int | str | None) -> list[str]:
-    floats = [abs(value) for value in values if _is_float(value) and math.isfinite(value)]
+def _number_format(values: pd.Series, decimals: Decimals) -> str:
+    if isinstance(decimals, Mapping):
+        heading = values.name
+        keys = [heading, *reversed(heading)] if isinstance(heading, tuple) else [heading]
+        decimals = next((decimals[key] for key in keys if key in decimals), None)
     if decimals is None:
+        floats = [abs(value) for value in values if _is_float(value) and math.isfinite(value)]
         decimals = min(6, max(0, 3 - math.floor(math.log10(max(floats, default=0) or 1))))
-    pattern = decimals if isinstance(decimals, str) else f"z.{decimals}f"
+    return decimals if isinstance(decimals, str) else f"z.{decimals}f"
 
-    def spell(value: Any) -> str:
-        if isinstance(value, bool | np.bool_):
-            return "yes" if value else "no"
-        if pd.isna(value) is True:
-            return "–"
-        return format(value, pattern) if _is_float(value) else _text(value)
 
-    alignment = _alignment(values)
-    return [f"<td{alignment}>{spell(value)}</td>" for value in values]
+def _spell(number_format: str, text_class: str, value: Any) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if pd.isna(value) is True:
+        text = "–"
+    else:
+        text = format(value, number_format) if _is_float(value) else _text(value)
+    return f'<div class="{text_class}">{text}</div>' if text_class else text
 
 
 def _is_float(value: Any) -> bool:
@@ -172,4 +174,4 @@ def _is_float(value: Any) -> bool:
 
 
 def _text(value: Any) -> str:
-    return "" if value is None else html.escape(str(value))
+    return html.escape(str(value))
