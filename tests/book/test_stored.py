@@ -5,7 +5,8 @@ import sys
 
 import pytest
 
-from sae_book.build import cells, checks, sources
+from sae_book import outside
+from sae_book.build import cells, notebook_faults, sources
 from sae_book.chapters.scorecard import PAPERS
 from sae_book.parameters import OF_NOTEBOOK
 from sae_book.run.execute import execute
@@ -25,6 +26,8 @@ def nbval(path):
 @pytest.mark.whole_book
 @every_notebook
 def test_nbval_gets_the_stored_outputs(path):
+    if outside.lacks_data(path.stem):
+        pytest.skip(outside.absence(path.stem))
     done = nbval(path)
     assert done.returncode == 0, f"{done.stdout[-6000:]}\nIf intended: sae-book refresh {path.stem}"
 
@@ -60,7 +63,7 @@ def test_a_figure_that_goes_blank_fails_nbval(tmp_path):
 
 @every_notebook
 def test_notebook_is_executed_and_holds_no_traceback_or_machine_path(path):
-    assert checks.faults(cells.read(path)) == []
+    assert notebook_faults.faults(cells.read(path)) == []
 
 
 @every_notebook

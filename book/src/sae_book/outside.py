@@ -16,3 +16,11 @@ def path_for(page: str) -> Path:
 def lacks_data(page: str) -> bool:
     """Whether a page cannot be executed here."""
     return page in NEEDED_BY and not path_for(page).exists()
+
+
+def absence(page: str) -> str:
+    """Why a page is not executed, and how to have it executed."""
+    return (
+        f"It reads {NEEDED_BY[page]}, which the book may not ship. Put that in a folder, and name "
+        "the folder in the variable SAE_BOOK_OUTSIDE."
+    )

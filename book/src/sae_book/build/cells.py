@@ -107,23 +107,12 @@ def outside_solutions(markdown: str) -> str:
     return re.sub(whole, "", markdown, flags=re.MULTILINE | re.DOTALL)
 
 
-def is_shipped_only(cell: NotebookNode) -> bool:
-    """Tell whether a cell holds only for the shipped data."""
-    return "shipped-only" in tags(cell)
-
-
 def in_exercise(notebook: NotebookNode) -> list[bool]:
     """Tell, for each cell, whether it belongs to an exercise or to its solution."""
     return [
         solves or has_directive(cell, r"exercise|solution[\w-]*")
         for cell, solves in zip(notebook.cells, in_solution(notebook), strict=True)
     ]
-
-
-def is_guarded(cell: NotebookNode) -> bool:
-    """Tell whether all that a code cell does lies under ``if chapter.shipped``."""
-    guard = re.compile(r"if chapter\.shipped\b|(from \S+ )?import ")
-    return all(guard.match(ast.unparse(line)) for line in ast.parse(cell.source).body)
 
 
 def only_speaks(cell: NotebookNode) -> bool:

@@ -14,7 +14,7 @@ import yaml
 from sae_book.build import cells, edition, sources
 from sae_book.build.browser import required_chromium
 from sae_book.build.buttons import PDF
-from sae_book.build.checks import execution_faults
+from sae_book.build.notebook_faults import execution_faults
 from sae_book.build.pdf import write_pdf
 from sae_book.datasets import data_path
 from sae_book.report.folders import move_into, scratch_in
@@ -86,7 +86,9 @@ def build_page(page: Path, folder: Path, root: Path = sources.ROOT) -> tuple[Pat
     with scratch_in(folder) as scratch:
         copy = _copy_sources(root, scratch / "source")
         listed = sources.pages(copy)
-        name = next((entry for entry in listed if Path(entry).name == page.stem), None)
+        namesakes = [entry for entry in listed if Path(entry).name == page.stem]
+        in_place = [one for one in namesakes if page.resolve().with_suffix("") == root / one]
+        name = next(iter(in_place or namesakes), None)
         if name is None:
             name = f"book/{page.stem}"
             contents = sources.read_yaml(copy / "_toc.yml")

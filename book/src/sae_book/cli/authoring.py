@@ -12,13 +12,20 @@ from sae_lib.errors import ChapterError
 @click.argument("chapters", nargs=-1)
 def refresh(chapters: tuple[str, ...]) -> None:
     """Execute CHAPTERS (names or paths; by default all) and store their outputs."""
-    from sae_book.build import cells, checks, sources
+    from sae_book import outside
+    from sae_book.build import cells, notebook_faults, sources
     from sae_book.run.execute import execute_all
 
     paths = [sources.find_notebook(name) for name in chapters] or sources.notebooks().values()
+    jobs: dict[Path, dict] = {}
+    for path in paths:
+        if outside.lacks_data(path.stem):
+            click.echo(f"{path.stem}: kept as it is. {outside.absence(path.stem)}")
+        else:
+            jobs[path] = {}
     faults = []
-    for path, notebook in execute_all({path: {} for path in paths}):
-        if found := checks.faults(notebook):
+    for path, notebook in execute_all(jobs):
+        if found := notebook_faults.faults(notebook):
             faults += [f"{path.stem}: {fault}" for fault in found]
         else:
             click.echo(f"{path.stem}: {'updated' if cells.write(notebook, path) else 'unchanged'}")

@@ -1,7 +1,7 @@
 """Hold the numbers and findings of a Markdown cell against the computed ones.
 
-``chapter.confirm`` compares quotations with values when the notebook runs. ``build.checks`` sees
-to it that each quotation stands in the text, and that no number of the text is left unquoted.
+``chapter.confirm`` compares quotations with values when the notebook runs.
+``build.notebook_faults`` sees that each stands in the text, and that no number is left unquoted.
 """
 
 import re

@@ -3,8 +3,8 @@
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
-from sae_book.build.checks import faults
-from tests.book.stand_ins import manual_example, notebook
+from sae_book.build.notebook_faults import faults, text_faults
+from tests.book.stand_ins import notebook
 
 TABLE = new_output("display_data", {"text/html": '<div class="sae-table" id="fits"></div>'})
 
@@ -39,6 +39,17 @@ def test_an_address_is_not_a_path():
     assert faults(one_cell(TABLE, printed("https://example.org/home/page and book/usr/x"))) == []
 
 
-def test_a_solution_must_be_marked_in_a_chapter_that_can_be_rerun():
-    script = manual_example().replace("if chapter.shipped:\n    print", "print")
-    assert sum("must lie under" in fault for fault in faults(notebook(script))) == 1
+def faults_of_text(text, parameters=""):
+    script = f'{parameters}# %% [markdown]\n# {text}\n# %%\nchapter.confirm({{"by 28%": 28}})'
+    return list(text_faults(notebook(script)))
+
+
+def test_a_quotation_must_stand_in_the_text_above_it():
+    assert faults_of_text("It falls by 28% in 2011, as in Table 2.") == []
+    assert "does not say" in faults_of_text("It falls by a lot.")[0]
+
+
+def test_every_number_is_confirmed_unless_parameters_may_change_the_run():
+    text = "It falls by 28% in 12 areas."
+    assert faults_of_text(text) == ["cell 1 has numbers that nothing confirms: 12"]
+    assert faults_of_text(text, '# %% tags=["parameters"]\nyear = 1\n') == []
