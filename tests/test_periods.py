@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import sae_lib as sae
-from sae_lib.periods import as_periods, ordinals
+from sae_lib.periods import as_periods, ordinals, period_in
 
 QUARTERS = ["2020Q3", "2020Q4", "2021Q2"]
 MONTHS = ["2020-11", "2020-12", "2021-02"]
@@ -97,3 +97,23 @@ def test_four_months_a_year_are_taken_for_quarters_aloud():
 def test_what_is_no_period_is_named(spelt):
     with pytest.raises(sae.InputError, match="Column 'when' must hold"):
         as_periods(spelt, "when")
+
+
+@pytest.mark.parametrize(
+    ("cell", "period"),
+    {
+        "2020 r.": 2020,
+        2020.0: 2020,
+        "2020-Q1": "2020Q1",
+        "III kw. 2020": "2020Q3",
+        "2020S2": "2020S2",
+        "2020M01": "2020-01",
+        "2020-03": "2020-03",
+        "03/2020": "2020-03",
+        "2020-03-01": "2020-03",
+        "październik 2020 r.": "2020-10",
+        **dict.fromkeys(["married_2011", "t1_2020", "2020-1", 20203, 202003, "2020.10", "2150"]),
+    }.items(),
+)
+def test_a_lone_cell_is_a_period_only_if_it_can_be_nothing_else(cell, period):
+    assert period_in(cell) == period

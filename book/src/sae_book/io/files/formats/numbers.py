@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from sae_lib.errors import DataWarning, InputError
+from sae_lib.periods import period_in as period_in
+from sae_lib.periods import year_in as year_in
 
 # A workbook's numbers arrive as floats, which no decimal mark can make ambiguous.
 Cell = str | float
@@ -33,13 +35,6 @@ _DIGITS = {
     ".": str.maketrans("", "", " '’,"),
     ",": str.maketrans(",", ".", " '’."),
 }
-_YEAR = r"(?:19|20)\d\d"
-_ROMAN = {"i": "1", "ii": "2", "iii": "3", "iv": "4"}
-_MONTHS = (
-    *("january", "february", "march", "april", "may", "june", "july", "august", "september"),
-    *("october", "november", "december", "styczeń", "luty", "marzec", "kwiecień", "maj"),
-    *("czerwiec", "lipiec", "sierpień", "wrzesień", "październik", "listopad", "grudzień"),
-)
 
 
 def is_missing(cell: Cell) -> bool:
@@ -61,40 +56,6 @@ def number(cell: Cell, mark: str) -> float | None:
 def is_number(cell: Cell) -> bool:
     """Tell whether a cell is a number with either decimal mark."""
     return number(cell, ".") is not None or number(cell, ",") is not None
-
-
-def year_in(cell: Cell) -> int | None:
-    """Return the year that a header cell holds, if that is all it holds."""
-    found = re.fullmatch(r"((?:19|20)\d\d)(?:\.0| ?r\.?)?", str(cell))
-    return int(found[1]) if found else None
-
-
-def period_in(cell: Cell) -> int | str | None:
-    """Return the year that a cell holds, or its half, quarter or month in one spelling.
-
-    This is stricter than the models' reading of a time column: "married_2011" is no month.
-
-    Examples
-    --------
-    >>> [period_in(cell) for cell in ("2020", "2020-Q1", "III kw. 2020", "2020M01", "Feb 2020")]
-    [2020, '2020Q1', '2020Q3', '2020-01', '2020-02']
-    """
-    text = str(cell).casefold()
-    found = re.fullmatch(rf"({_YEAR})[-_/ ]?(.+)", text)
-    year, part = found.groups() if found else ("", "")
-    if found := re.fullmatch(rf"(.+?)[-_/ ]?({_YEAR})(?: ?r\.?)?", text):
-        part, year = found.groups()
-    if not year or is_number(cell):
-        return year_in(cell)
-    part = re.sub(r"\b(iv|i{1,3})\b", lambda roman: _ROMAN[roman[0]], part)
-    if found := re.fullmatch(r"(?:q|kw\.?) ?([1-4])|([1-4]) ?(?:q|kw\.?|kwartał)", part):
-        return f"{year}Q{found[1] or found[2]}"
-    if re.fullmatch("[sh][12]", part):
-        return f"{year}S{part[1]}"
-    if found := re.fullmatch(r"m(0?[1-9]|1[0-2])|(0[1-9]|1[0-2])(?:-01)?", part):
-        return f"{year}-{int(found[1] or found[2]):02}"
-    months = [k for k, name in enumerate(_MONTHS) if part.rstrip(".") in (name, name[:3])]
-    return f"{year}-{months[0] % 12 + 1:02}" if months else year_in(cell)
 
 
 def _marks_shown(cells: Collection[Cell]) -> set[str]:
