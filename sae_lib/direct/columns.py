@@ -16,15 +16,17 @@ def column(table: pd.DataFrame, name: str) -> pd.Series:
     """Return a column that must be there, once."""
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"Expected a pandas DataFrame, not {type(table).__name__}.")
-    if [*table].count(name) != 1:
-        raise InputError(f"The table needs one column {name!r}. It has: {listing([*table])}.")
+    if list(table).count(name) != 1:
+        raise InputError(f"The table needs one column {name!r}. It has: {listing(list(table))}.")
     return table[name]
 
 
-def refuse_rows(table: pd.DataFrame, wrong: Any, fault: str) -> None:
+def refuse_rows(
+    table: pd.DataFrame, wrong: Any, fault: str, remedy: str = "Correct or drop those rows."
+) -> None:
     """Raise an error that names the rows where ``wrong`` holds."""
     if rows := table.index[np.asarray(wrong)].tolist():
-        raise InputError(f"{fault} in rows {listing(rows)}. Correct or drop those rows.")
+        raise InputError(f"{fault} in rows {listing(rows)}.", remedy=remedy)
 
 
 def numbers(table: pd.DataFrame, name: str, *, gaps: bool = False) -> np.ndarray:
@@ -43,18 +45,30 @@ def positive(table: pd.DataFrame, name: str | None) -> np.ndarray:
     return values
 
 
+def names_in(table: pd.DataFrame, names: Columns) -> list[str]:
+    """Return the columns that are given as one name, as a list, or as ``"a+b"``."""
+    if not isinstance(names, str):
+        return list(names)
+    return [names] if names in table else [name.strip() for name in names.split("+")]
+
+
+def has_labels(table: pd.DataFrame, names: Columns) -> np.ndarray:
+    """Mark the rows in which none of these columns is empty."""
+    blanks = [is_blank(column(table, name)) for name in names_in(table, names)]
+    return np.asarray(~np.any(blanks, axis=0))
+
+
 def groups(table: pd.DataFrame, names: Columns) -> tuple[np.ndarray, pd.Index]:
     """Return each row's group number, and the sorted labels of the groups.
 
-    Several columns, as a list or as ``"a+b"``, make a group of each combination.
+    Several columns make a group of each combination.
     """
-    if isinstance(names, str):
-        names = [names] if names in table else [name.strip() for name in names.split("+")]
+    names = names_in(table, names)
     for name in names:
         refuse_rows(table, is_blank(column(table, name)), f"{name!r} is empty")
     if len(names) == 1:
         return pd.factorize(table[names[0]], sort=True)
-    grouped = table.groupby([*names], observed=True)
+    grouped = table.groupby(names, observed=True)
     labels = ["/".join(as_text(parts)) for parts in grouped.size().index]
     return grouped.ngroup().to_numpy(), pd.Index(labels)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from sae_lib.direct.columns import Columns, groups, positive
+from sae_lib.direct.columns import Columns, groups, has_labels, positive
 from sae_lib.errors import InputError
 from sae_lib.labels import as_text, listing, locate
 
@@ -34,14 +34,21 @@ class Design:
         psu: Columns | None,
         fpc: str | None = None,
     ) -> "Design":
-        """Read the design; PSU labels may start again in each stratum."""
+        """Read the design; PSU labels may start again in each stratum.
+
+        A household with no PSU is its own.
+        """
         rows = len(table)
         strata, names = groups(table, stratum) if stratum else (np.zeros(rows, int), ["all"])
-        within = groups(table, psu)[0] if psu else np.arange(rows)
-        keys, numbered = np.unique(strata * rows + within, return_inverse=True)
-        counts = np.bincount(keys // rows)
+        within = rows + np.arange(rows)
+        if psu:
+            has_psu = has_labels(table, psu)
+            within[has_psu] = groups(table[has_psu], psu)[0]
+        keys, numbered = np.unique(strata * 2 * rows + within, return_inverse=True)
+        psu_strata = keys // (2 * rows)
+        counts = np.bincount(psu_strata)
         fractions = _fractions(table, fpc, strata, counts) if fpc else np.zeros(len(counts))
-        return cls(numbered, keys // rows, counts, as_text(names), fractions)
+        return cls(numbered, psu_strata, counts, as_text(names), fractions)
 
     @property
     def lonely(self) -> np.ndarray:

@@ -1,29 +1,22 @@
 """Direct estimates for each area from household microdata."""
 
 import warnings
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sae_lib.direct.columns import Columns, column, groups, is_blank, numbers, positive, refuse_rows
+from sae_lib.direct.columns import Columns, has_labels
 from sae_lib.direct.design import LONELY_PSU, Design
 from sae_lib.direct.replicate_weights import ReplicateWeights
-from sae_lib.direct.statistics import Mean, PovertyGap, PovertyLine, PovertyRate, Total
+from sae_lib.direct.sample import Part, Sample, when
+from sae_lib.direct.statistics import PovertyRate, Total
 from sae_lib.direct.variance_function import VarianceFunction
 from sae_lib.direct.variances import METHODS, Options, Survey
 from sae_lib.errors import DataWarning, InputError, check_choice
 from sae_lib.labels import listing
 
-_STATISTICS: dict[str, type[Mean]] = {
-    "mean": Mean,
-    "total": Total,
-    "poverty_rate": PovertyRate,
-    "poverty_gap": PovertyGap,
-}
 _FEWEST_FOR_FUNCTION = 3
 
 
@@ -52,8 +45,10 @@ def direct_estimates(
     fay_factor: float = 0.5,
     fpc: str | None = None,
     subpopulation: str | None = None,
+    replicate_factor: float | None = None,
+    line_within: str | None = None,
 ) -> pd.DataFrame:
-    """Estimate a mean, total, poverty rate or gap in each area, with its sampling variance.
+    r"""Estimate a mean, total, poverty rate or gap in each area, with its sampling variance.
 
     An area that cannot have a variance of its own (one household, one PSU, or equal values, as in
     a rate of 0) gets one from a variance function, and is named in a warning. None gets 0.
@@ -66,8 +61,8 @@ def direct_estimates(
     value, area, weight : str
         The columns of the variable, the area and the survey weight (None for equal weights).
     stratum, psu : str or list of str, optional
-        The design. By default there is one stratum, and each household is its own PSU. Several
-        columns, as a list or as ``"region+urban"``, are combined.
+        The design. By default there is one stratum, and a household with no PSU is its own.
+        Several columns, as a list or as ``"region+urban"``, are combined.
     time : str, optional
         A column of periods. Each is estimated on its own.
     statistic : {"mean", "total", "poverty_rate", "poverty_gap"}
@@ -93,25 +88,52 @@ def direct_estimates(
         For a stratum of one PSU, as in R's survey: refuse it, measure the PSU from 0, give it the
         other strata's average variance, or give it none. Replication takes only the last.
     poverty_line : float or str, optional
-        An amount, or a share of the whole survey's weighted median. By default ``"60%"``.
+        An amount, a share of the whole survey's weighted median, or a column with each household's
+        own line. By default ``"60%"``.
     replicate_weights : str or list of str, optional
         The survey's own replicate weights, or their prefix, as ``"WGTP"`` for WGTP1 to WGTP80.
     replication : {"brr", "fay", "jackknife", "bootstrap", "successive_difference"}
         Their kind. The squared deviations of R replicates are summed and multiplied by 1 / R,
         1 / (R (1 - ``fay_factor``)²), (n - 1) / n for a stratum of n, 1 / (R - 1) or 4 / R.
-        Successive differences are always centred on the estimate.
+        Successive differences are always centred on the estimate. Weights that do not vary as
+        their kind should, such as a calibrated jackknife's, are refused.
     fay_factor : float
         For ``replication="fay"``.
     fpc : str, optional
         A column of the PSUs in each stratum's population, or of the fraction drawn.
     subpopulation : str, optional
         A column of true and false. The others stay in the design, and in the median.
+    replicate_factor : float, optional
+        The multiplier of each squared deviation, in place of the kind's own: R's ``scale`` times
+        ``rscales``.
+    line_within : str, optional
+        A column, such as the country, each of whose values has its own median and design.
 
     Returns
     -------
     DataFrame
         ``area``, the ``time`` column, ``direct``, ``variance``, ``variance_method``,
-        ``households``, ``population`` (the sum of weights), ``effective_size`` and ``psus``.
+        ``households``, ``population`` (the sum of weights), ``effective_size`` and ``psus``. For
+        poverty, ``poverty_line`` is the amount used, unless it came from a column.
+
+    Notes
+    -----
+    An area's mean is Hájek's ratio, over the households :math:`j` in area :math:`d`:
+
+    .. math:: \hat\theta_d = \sum_j w_j y_j \Big/ \sum_j w_j.
+
+    A rate or gap is the mean of an indicator or a shortfall. Taylor linearisation sums
+    :math:`w_j (y_j - \hat\theta_d) / \sum_j w_j` to :math:`z_{hi}` in PSU :math:`i` of stratum
+    :math:`h`, with 0 for households outside the area. With :math:`n_h` PSUs, a fraction
+    :math:`f_h` of the stratum,
+
+    .. math:: v_d = \sum_h (1 - f_h) \frac{n_h}{n_h - 1} \sum_i (z_{hi} - \bar z_h)^2.
+
+    References
+    ----------
+    Wolter, K. M. (2007). *Introduction to Variance Estimation*, 2nd edition. Springer.
+
+    Lumley, T. (2004). Analysis of complex survey samples. *Journal of Statistical Software* 9(8).
 
     Examples
     --------
@@ -125,102 +147,92 @@ def direct_estimates(
     centre = "estimate" if replication == "successive_difference" else centre
     options = Options(fay, signs, replicates, centre, np.random.default_rng(seed), lonely_psu)
     _check_choices(statistic, method, options)
-    make_statistic = _statistic(statistic, poverty_line, "jackknife" in (method, replication))
-    _check_design(method, replicate_weights, replication, fpc)
-    values, weights, persons = _values_and_weights(households, value, weight, per, size)
-    has_area = _has_area(households, area, subpopulation)
-    periods, period_labels = groups(households, time) if time else (np.zeros(len(values)), [None])
+    _check_design(method, replicate_weights, replication, replicate_factor, fpc)
+    sample = Sample.read(
+        households,
+        value,
+        area=area,
+        weight=weight,
+        statistic=statistic,
+        per=per,
+        size=size,
+        poverty_line=poverty_line,
+        subpopulation=subpopulation,
+    )
+    if sample.has_relative_line and "jackknife" in (method, replication):
+        raise InputError(
+            "The jackknife is not valid for a median.",
+            parameter="poverty_line",
+            remedy="Use 'bootstrap' or 'taylor', or give poverty_line as an amount.",
+        )
     tables = []
-    for number, period in enumerate(period_labels):
-        rows = periods == number
-        counted = rows & (weights > 0)
-        if not (counted & has_area).any():
-            raise InputError(f"No household has both {value!r} and a weight{_when(period)}.")
-        # The households of no area make one more, which is dropped once it has served the median.
-        placed, labels = groups(households[[area]][counted & has_area], area)
-        areas = np.full(counted.sum(), len(labels))
-        areas[has_area[counted]] = placed
-        design = Design.read(households[rows], stratum, psu, fpc)
-        design = replace(design, psu=design.psu[counted[rows]])
-        estimand = make_statistic(values[counted], areas)
-        survey = Survey(estimand, (weights * persons)[counted], design, options)
+    for part in sample.parts(time, line_within):
+        design = _design(households, part, stratum, psu, fpc)
+        survey = Survey(part.statistic, part.weights, design, options)
         if replicate_weights:
+            weights = sample.weights[part.counted]
             given = ReplicateWeights.read(
-                households[counted], replicate_weights, replication, fay_factor, weights[counted]
+                households[part.counted],
+                replicate_weights,
+                weights,
+                kind=str(replication),
+                fay=fay_factor,
+                factor=replicate_factor,
             )
-            variances = survey.by_replicates(given, weights[counted])
+            variances = survey.by_replicates(given, weights)
         else:
             variances = survey.variances(method)
-        table = _estimate(survey, variances, labels)
-        table["psus"] = pd.Series(design.psu).groupby(areas).nunique()
-        _warn(table, period, planned=method == "three_stage")
-        silent = households[area][rows].dropna().drop_duplicates()
-        if len(silent := silent[~silent.isin(labels) & (silent != "")]):
-            unsampled = {"variance_method": "none", "households": 0, "population": 0.0, "psus": 0}
-            table = pd.concat([table, pd.DataFrame({"area": silent, **unsampled})])
+        table = _estimate(survey, variances, part.areas)
+        table["psus"] = pd.Series(design.psu).groupby(part.statistic.area).nunique()
+        _warn(table, part.period, planned=method == "three_stage")
+        table = _with_unsampled(table.drop(columns="patchy"), households.loc[part.rows, [area]])
+        if isinstance(part.statistic, PovertyRate):
+            is_column = poverty_line in households
+            table["poverty_line"] = np.nan if is_column else part.statistic.threshold(part.weights)
         if time:
-            table.insert(1, time, period)
-        tables.append(table.drop(columns="patchy"))
+            table.insert(1, time, part.period)
+        tables.append(table)
     return pd.concat(tables).sort_values("area", kind="stable", ignore_index=True)
 
 
-def _values_and_weights(
-    households: pd.DataFrame, value: str, weight: str | None, per: str | None, size: str | None
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return each household's value, weight and persons. With no value, the weight is 0."""
-    values = numbers(households, value, gaps=True).copy()
-    if households.empty:
-        raise InputError("The table of households is empty.")
-    given, weights = ~np.isnan(values), np.zeros(len(values))
-    weights[given] = numbers(households[given], weight) if weight else 1
-    refuse_rows(households, weights < 0, f"{weight!r} is negative")
-    counted = weights > 0
-    values[counted] /= positive(households[counted], per)
-    persons = np.ones(len(values))
-    persons[counted] = positive(households[counted], size)
-    if not counted.all():
-        warnings.warn(
-            f"Households with no {value!r} or a weight of 0 add to no estimate, but stay in the "
-            f"design: {(~counted).sum():,} of {len(counted):,}, in rows "
-            f"{listing(households.index[~counted].tolist())}.",
-            DataWarning,
-            stacklevel=3,
-        )
-    return values, weights, persons
+def _design(
+    households: pd.DataFrame,
+    part: Part,
+    stratum: Columns | None,
+    psu: Columns | None,
+    fpc: str | None,
+) -> Design:
+    """Read a part's design, with the PSU of each household that counts."""
+    placed = has_labels(households, stratum) if stratum else np.ones(len(households), bool)
+    has_psu = has_labels(households, psu) if psu else placed
+    if psu and (unclustered := (part.counted & ~has_psu).sum()):
+        message = f"Households with no PSU are each their own{when(part.period)}: {unclustered:,}."
+        warnings.warn(message, DataWarning, stacklevel=3)
+    # A row that counts for nothing stays in the design only if the file says where it belongs.
+    rows = part.counted | (part.rows & placed & has_psu)
+    design = Design.read(households[rows], stratum, psu, fpc)
+    return replace(design, psu=design.psu[part.counted[rows]])
 
 
-def _has_area(households: pd.DataFrame, area: str, subpopulation: str | None) -> np.ndarray:
-    blank = is_blank(column(households, area))
-    if blank.any():
-        warnings.warn(
-            f"Households with no {area!r} add to no area, but stay in the design: {blank.sum():,} "
-            f"of {len(blank):,}, in rows {listing(households.index[blank].tolist())}.",
-            DataWarning,
-            stacklevel=3,
-        )
-    return ~blank & (numbers(households, subpopulation) != 0 if subpopulation else True)
-
-
-def _statistic(
-    name: str, poverty_line: float | str | None, by_jackknife: bool
-) -> Callable[[np.ndarray, np.ndarray], Mean]:
-    statistic = _STATISTICS[name]
-    if not issubclass(statistic, PovertyRate):
-        if poverty_line is not None:
-            raise InputError(f"poverty_line is for a poverty rate or gap, not for a {name}.")
-        return statistic
-    line = PovertyLine.read(poverty_line)
-    if line.is_relative and by_jackknife:
-        raise InputError(
-            "The jackknife is not valid for a median. Use 'bootstrap' or 'taylor', or give "
-            "poverty_line as an amount."
-        )
-    return partial(statistic, line=line)
+def _with_unsampled(table: pd.DataFrame, areas: pd.DataFrame) -> pd.DataFrame:
+    """Add a row for each area in which no household counts."""
+    named = areas[has_labels(areas, list(areas))].iloc[:, 0].drop_duplicates()
+    silent = named[~named.isin(table["area"])]
+    if silent.empty:
+        return table
+    unsampled = {"variance_method": "none", "households": 0, "population": 0.0, "psus": 0}
+    return pd.concat([table, pd.DataFrame({"area": silent, **unsampled})])
 
 
 def _check_design(
-    method: str, replicate_weights: Columns | None, replication: str | None, fpc: str | None
+    method: str,
+    replicate_weights: Columns | None,
+    replication: str | None,
+    replicate_factor: float | None,
+    fpc: str | None,
 ) -> None:
+    if replicate_factor is not None and not replicate_weights:
+        raise InputError("replicate_factor needs replicate_weights.", parameter="replicate_factor")
     if bool(replicate_weights) != bool(replication):
         raise InputError("replicate_weights and replication, which is their kind, go together.")
     if replicate_weights and (method != "taylor" or fpc):
@@ -230,7 +242,6 @@ def _check_design(
 
 
 def _check_choices(statistic: str, method: str, options: Options) -> None:
-    check_choice("statistic", statistic, (*_STATISTICS,))
     check_choice("method", method, METHODS)
     check_choice("centre", options.centre, ("replicates", "estimate"))
     check_choice("lonely_psu", options.lonely_psu, LONELY_PSU)
@@ -248,7 +259,8 @@ def _check_choices(statistic: str, method: str, options: Options) -> None:
 
 def _estimate(survey: Survey, variances: pd.DataFrame, labels: pd.Index) -> pd.DataFrame:
     statistic, weights = survey.statistic, survey.weights
-    table = pd.DataFrame({"direct": (direct := statistic.estimate(weights))}).join(variances)
+    direct = statistic.estimate(weights)
+    table = pd.DataFrame({"direct": direct}).join(variances)
     table = table.assign(
         households=np.bincount(statistic.area), population=statistic.total(weights)
     )
@@ -286,9 +298,5 @@ def _warn(table: pd.DataFrame, period: Any, *, planned: bool) -> None:
         ),
     ):
         if areas := table["area"][rows].tolist():
-            message = f"{fault}{_when(period)}: {listing(areas)}. {outcome}"
+            message = f"{fault}{when(period)}: {listing(areas)}. {outcome}"
             warnings.warn(message, DataWarning, stacklevel=3)
-
-
-def _when(period: Any) -> str:
-    return "" if period is None else f" in {period}"

@@ -12,6 +12,9 @@ from sae_lib.direct.columns import Columns, numbers
 from sae_lib.errors import InputError, check_choice
 
 REPLICATIONS = ("brr", "fay", "jackknife", "bootstrap", "successive_difference")
+# Calibration and finite populations move the weights' variance a little. A jackknife's factors are
+# found from the weights, so they must fit closely. The others are refused only for a wrong kind.
+_JACKKNIFE_MISFIT, _MISFIT = 1.05, 1.8
 
 
 def numbered_columns(table: pd.DataFrame, prefix: str) -> list[str]:
@@ -30,33 +33,72 @@ class ReplicateWeights:
 
     @classmethod
     def read(
-        cls, table: pd.DataFrame, names: Columns, kind: str | None, fay: float, weights: np.ndarray
+        cls,
+        table: pd.DataFrame,
+        names: Columns,
+        weights: np.ndarray,
+        *,
+        kind: str,
+        fay: float,
+        factor: float | None,
     ) -> "ReplicateWeights":
         """Read them from the rows that count, whose own ``weights`` are given."""
         check_choice("replication", kind, REPLICATIONS)
-        columns = numbered_columns(table, names) if isinstance(names, str) else [*names]
-        if (count := len(columns)) < 2:
+        columns = numbered_columns(table, names) if isinstance(names, str) else list(names)
+        count = len(columns)
+        if count < 2:
             raise InputError(f"replicate_weights={names!r} must name two or more numbered columns.")
         if not 0 <= fay < 1:
             raise InputError(f"fay_factor must be at least 0 and below 1, not {fay}.")
-        factors = {
-            "brr": 1 / count,
-            "fay": 1 / (count * (1 - fay) ** 2),
-            "bootstrap": 1 / (count - 1),
-            "successive_difference": 4 / count,
-        }
         if not 0.5 < np.median([numbers(table, c).sum() for c in columns]) / weights.sum() < 2:
             raise InputError(
                 f"The replicate weights {columns[0]} to {columns[-1]} do not sum to about what "
                 "the weights do. If they are factors, multiply each by the weight."
             )
+        if factor is not None:
+            if not 0 < factor < np.inf:
+                raise InputError(
+                    f"replicate_factor must be above 0, not {factor}.", parameter="replicate_factor"
+                )
+            return cls(table[columns], kind, np.full(count, factor))
         if kind == "jackknife":
-            return cls(table[columns], kind, _jackknife_factors(table[columns], weights))
-        return cls(table[columns], str(kind), np.full(count, factors[str(kind)]))
+            factors = _jackknife_factors(table[columns], weights)
+        else:
+            usual = {
+                "brr": 1 / count,
+                "fay": 1 / (count * (1 - fay) ** 2),
+                "bootstrap": 1 / (count - 1),
+                "successive_difference": 4 / count,
+            }
+            factors = np.full(count, usual[kind])
+        replicates = cls(table[columns], kind, factors)
+        replicates._refuse_misfit(weights)
+        return replicates
 
     def ratios(self, weights: np.ndarray) -> Iterator[np.ndarray]:
         """Yield each replicate's weights over the survey's."""
         return (numbers(self.table, name) / weights for name in self.table)
+
+    def _refuse_misfit(self, weights: np.ndarray) -> None:
+        """Check that the factors give a household's own weight a relative variance of about 1.
+
+        Every kind of replication does so, since a total's variance must count each PSU once.
+        """
+        spread = np.zeros(len(weights))
+        for factor, ratios in zip(self.factors, self.ratios(weights), strict=True):
+            spread += factor * (ratios - 1) ** 2
+        # A unit that is taken with certainty has the same weight in every replicate.
+        usual = np.median(spread[spread > 1e-6]) if (spread > 1e-6).any() else 1
+        limit = _JACKKNIFE_MISFIT if self.kind == "jackknife" else _MISFIT
+        if not 1 / limit < usual < limit:
+            raise InputError(
+                f"The replicate weights vary {usual:.2g} times as much as those of the kind "
+                f"{self.kind!r} should, so the kind does not fix their multiplier.",
+                parameter="replicate_factor",
+                remedy="If the kind is right, set replicate_factor to the multiplier in the "
+                "survey's documentation (R's scale times rscales). The weights suggest about "
+                f"{self.factors.mean() / usual:.2g}.",
+            )
 
 
 def _jackknife_factors(table: pd.DataFrame, weights: np.ndarray) -> np.ndarray:

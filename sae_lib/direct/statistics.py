@@ -24,8 +24,9 @@ class PovertyLine(NamedTuple):
         number = float(pd.to_numeric(text.removesuffix("%"), errors="coerce"))
         if not 0 < number < np.inf:
             raise InputError(
-                f"poverty_line must be an amount above 0, or a share of the median such as 60%, "
-                f"not {line!r}."
+                "poverty_line must be an amount above 0, a share of the median such as 60%, or a "
+                f"column, not {line!r}.",
+                parameter="poverty_line",
             )
         return cls(number / 100, True) if text.endswith("%") else cls(number, False)
 
@@ -48,15 +49,17 @@ class Mean:
 
     def influences(self, weights: np.ndarray) -> Iterator[np.ndarray]:
         """Yield, area by area, each household's part in the estimate's error, to first order."""
-        residuals = self.outcome(weights) - self.estimate(weights)[self.area]
-        return self._by_area(weights * residuals / self.total(weights)[self.area])
+        residuals = self.residuals(weights)
+        return (residuals * (self.area == area) for area in range(self.area.max() + 1))
+
+    def residuals(self, weights: np.ndarray) -> np.ndarray:
+        """Return each household's part in its own area's error, were any poverty line known."""
+        deviations = self.outcome(weights) - self.estimate(weights)[self.area]
+        return np.asarray(weights * deviations / self.total(weights)[self.area])
 
     def total(self, values: np.ndarray) -> np.ndarray:
         """Sum over each area's households."""
         return np.bincount(self.area, values)
-
-    def _by_area(self, values: np.ndarray) -> Iterator[np.ndarray]:
-        return (values * (self.area == area) for area in range(self.area.max() + 1))
 
 
 class Total(Mean):
@@ -65,8 +68,8 @@ class Total(Mean):
     def estimate(self, weights: np.ndarray) -> np.ndarray:
         return self.total(weights * self.values)
 
-    def influences(self, weights: np.ndarray) -> Iterator[np.ndarray]:
-        return self._by_area(weights * self.values)
+    def residuals(self, weights: np.ndarray) -> np.ndarray:
+        return np.asarray(weights * self.values)
 
 
 @dataclass(frozen=True)
@@ -129,3 +132,11 @@ class PovertyGap(PovertyRate):
     def _slopes(self, weights: np.ndarray) -> np.ndarray:
         line = self.threshold(weights)
         return np.where(self.values < line, self.values / line**2, 0)
+
+
+STATISTICS: dict[str, type[Mean]] = {
+    "mean": Mean,
+    "total": Total,
+    "poverty_rate": PovertyRate,
+    "poverty_gap": PovertyGap,
+}

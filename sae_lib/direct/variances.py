@@ -1,8 +1,9 @@
 """Design-based variances of an area statistic. NaN marks an area that a method cannot serve."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import compress
+from itertools import compress, repeat
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,14 @@ class Options:
     centre: str
     random: np.random.Generator
     lonely_psu: str = "fail"
+
+
+class _Spread(NamedTuple):
+    """Each area's squared deviations over the replicates in which it has households."""
+
+    total: np.ndarray
+    mean: np.ndarray
+    patchy: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -60,25 +69,25 @@ class Survey:
             return self._brr()
         if method == "bootstrap":
             factors = design.bootstrap(options.replicates, options.random)
-            squares = self._squared_deviations(factors, options.replicates)
-            return self._table(squares.mean().to_numpy(), method, squares)
+            spread = self._spread(self._by_household(factors), options.replicates)
+            return self._table(spread.mean, method, spread.patchy)
         sampled = design.fractions[design.stratum] < 1  # a stratum taken whole has no replicates
-        squares = self._squared_deviations(compress(design.jackknife(), sampled), sampled.sum())
         shares = ((1 - 1 / design.counts) * (1 - design.fractions))[design.stratum][sampled]
-        return self._table(shares @ squares.fillna(0).to_numpy(), method, squares)
+        replicates = self._by_household(compress(design.jackknife(), sampled))
+        spread = self._spread(replicates, len(shares), shares)
+        return self._table(spread.total, method, spread.patchy)
 
     def by_replicates(self, given: ReplicateWeights, weights: np.ndarray) -> pd.DataFrame:
         """As :meth:`variances`, from the survey's own replicates of these ``weights``."""
-        squares = self._spread(given.ratios(weights), len(given.factors))
-        return self._table(given.factors @ squares.fillna(0).to_numpy(), given.kind, squares)
+        spread = self._spread(given.ratios(weights), len(given.factors), given.factors)
+        return self._table(spread.total, given.kind, spread.patchy)
 
     def _brr(self) -> pd.DataFrame:
         design, fay = self.design, self.options.fay
         design.refuse(design.counts > 2, "BRR needs two: pair them, or use method='bootstrap'.")
         factors = design.half_samples(fay, self.options.signs)
-        squares = self._squared_deviations(factors, 2 * len(design.counts))
-        variances = squares.mean().to_numpy() / (1 - fay) ** 2
-        return self._table(variances, "fay" if fay else "brr", squares)
+        spread = self._spread(self._by_household(factors), 2 * len(design.counts))
+        return self._table(spread.mean / (1 - fay) ** 2, "fay" if fay else "brr", spread.patchy)
 
     def _three_stage(self) -> pd.DataFrame:
         """BRR where an area has both half-samples, else a bootstrap of its households."""
@@ -104,17 +113,33 @@ class Survey:
         factors = design.bootstrap(self.options.replicates, self.options.random)
         return float(np.var([np.average(values, weights=weights * row) for row in factors]))
 
-    def _squared_deviations(self, factors: Iterable[np.ndarray], count: int) -> pd.DataFrame:
-        """As :meth:`_spread`, for factors that are given for each PSU."""
-        return self._spread((row[self.design.psu] for row in factors), count)
+    def _by_household(self, replicates: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+        return (factors[self.design.psu] for factors in replicates)
 
-    def _spread(self, factors: Iterable[np.ndarray], count: int) -> pd.DataFrame:
-        """Return a row per replicate and a column per area; NaN where the area is empty."""
+    def _spread(
+        self, replicates: Iterable[np.ndarray], count: int, shares: Iterable[float] | None = None
+    ) -> _Spread:
+        """Sum the squared deviations, each times its share, one replicate at a time."""
         _limit_work(len(self.weights), count)
-        estimate = self.statistic.estimate
-        draws = pd.DataFrame(np.array([estimate(self.weights * row) for row in factors]))
-        centre = estimate(self.weights) if self.options.centre == "estimate" else draws.mean()
-        return (draws - centre) ** 2
+        estimate = self.statistic.estimate(self.weights)
+        present, drift, weight, first, second = np.zeros((5, len(estimate)))
+        seen = 0
+        for factors, share in zip(
+            replicates, repeat(1) if shares is None else shares, strict=False
+        ):
+            deviations = self.statistic.estimate(self.weights * factors) - estimate
+            has_households = ~np.isnan(deviations)
+            deviations[~has_households] = 0
+            seen += 1
+            present += has_households
+            drift += deviations
+            weight += share * has_households
+            first += share * deviations
+            second += share * deviations**2
+        replicated = np.maximum(present, 1)
+        centre = drift / replicated if self.options.centre == "replicates" else 0
+        total = np.maximum(second - 2 * centre * first + centre**2 * weight, 0)
+        return _Spread(total, total / replicated, present < seen)
 
     def _varied(self) -> np.ndarray:
         return self._distinct(self.statistic.outcome(self.weights)) > 1
@@ -123,13 +148,13 @@ class Survey:
         return pd.Series(values).groupby(self.statistic.area).nunique().to_numpy()
 
     def _table(
-        self, variances: np.ndarray, method: str, squares: pd.DataFrame | None = None
+        self, variances: np.ndarray, method: str, patchy: np.ndarray | bool = False
     ) -> pd.DataFrame:
         """Blank the variances that are zero, or rounding noise, for want of data."""
         usable = np.sqrt(variances) > 1e-12 * np.abs(self.statistic.estimate(self.weights))
         if not isinstance(self.statistic, Total):
             usable &= self._varied() & (self._distinct(self.design.psu) > 1)
-        patchy = False if squares is None else usable & squares.isna().any().to_numpy()
+        patchy = usable & patchy
         variances = np.where(usable, variances, np.nan)
         return pd.DataFrame({"variance": variances, "variance_method": method, "patchy": patchy})
 

@@ -175,7 +175,7 @@ def test_each_period_has_its_own_poverty_line():
 
 @pytest.mark.parametrize(
     ("column", "value"),
-    [("weight", np.nan), ("income", "n/a"), ("weight", -1), ("psu", None)],
+    [("weight", np.nan), ("income", "n/a"), ("weight", -1), ("stratum", None)],
 )
 def test_a_bad_cell_is_named(column, value):
     households = HOUSEHOLDS.astype({column: object})
