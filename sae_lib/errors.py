@@ -1,16 +1,52 @@
 """The errors and warnings of the library."""
 
+from collections.abc import Callable
+from typing import NamedTuple
+
+
+class Choice(NamedTuple):
+    """One way to settle a fault: give ``parameter`` this ``value``, if ``when`` is the case."""
+
+    parameter: str
+    value: str
+    when: str = ""
+
+    def __str__(self) -> str:
+        return f"set {self.parameter} to {self.value}"
+
 
 class Message(Exception):  # noqa: N818
-    """What errors and warnings share. Their text is the ``fault``, then any ``remedy``.
+    """What errors and warnings share: a ``fault``, and how to settle it.
 
-    ``parameter`` names the argument that the remedy sets, so that a caller who lacks that
-    argument can leave the remedy out, or word it otherwise.
+    ``choices`` are the settings that would, and ``remedy`` says what else to do. ``parameter``
+    names the argument at fault, which by default is that of the first choice.
+
+    Examples
+    --------
+    >>> error = InputError("Some values are 999.", Choice("missing", "999", "they are codes"))
+    >>> print(error)
+    Some values are 999. If they are codes, set missing to 999.
+    >>> error.worded(lambda choice: f"give --{choice.parameter} {choice.value}")
+    'Some values are 999. If they are codes, give --missing 999.'
     """
 
-    def __init__(self, fault: object = "", *, parameter: str = "", remedy: str = "") -> None:
-        super().__init__(f"{fault} {remedy}" if remedy else fault)
-        self.fault, self.parameter, self.remedy = str(fault), parameter, remedy
+    def __init__(
+        self, fault: object = "", *choices: Choice, parameter: str = "", remedy: str = ""
+    ) -> None:
+        super().__init__(fault)
+        self.fault, self.choices, self.remedy = str(fault), choices, remedy
+        self.parameter = parameter or (choices[0].parameter if choices else "")
+
+    def __str__(self) -> str:
+        return self.worded(str)
+
+    def worded(self, spell: Callable[[Choice], str]) -> str:
+        """The whole message, with each choice as an interface would ``spell`` it."""
+        sentences = [self.fault]
+        for choice in self.choices:
+            advice = f"if {choice.when}, {spell(choice)}" if choice.when else spell(choice)
+            sentences.append(f"{advice[0].upper()}{advice[1:]}.")
+        return " ".join([*sentences, self.remedy]).strip()
 
 
 class SaeError(Message):

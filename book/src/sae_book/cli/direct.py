@@ -162,7 +162,7 @@ def _estimate(
     rule = options["lonely_psu"] or ("adjust" if options["method"] == "taylor" else "fail")
     options["lonely_psu"] = rule
     table = area_table(survey, value, name, time, design, request, area="area", **options)
-    said = [describe(survey, design, time, rule, where), *reading.notices]
+    said = [describe(survey, design, time, rule, where)]
     return without_areas(table, request.leave_out), " ".join(said)
 
 

@@ -6,12 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from sae_book.chapters.income import panel
 from sae_book.chapters.income.components import LABELS, default_formula, usual_name
 from sae_book.chapters.income.variances import with_variances
 from sae_book.datasets import voivodship_panel
 from sae_book.io.loading import joining
-from sae_book.io.loading.area_table import AreaTable
+from sae_book.io.loading.area_table import AreaTable, Correlation, Notice
 from sae_book.io.loading.columns.formulas import response_of
 from sae_book.io.loading.columns.roles import Choices
 from sae_book.io.loading.columns.years import spell_years
@@ -27,10 +26,8 @@ HOW_TO_GET = (
     "`sae-book download` fetches other components and years from the GUS Local Data Bank; pass "
     "its file, or a table of your own, as data."
 )
-BREAK_NOTICE = (
-    f"The Household Budget Survey changed its weights in {panel.BREAK_YEAR}. This is a break in "
-    "the series, so compare years across it with care."
-)
+#: From this year the survey's weights rest on the census of 2021, and on age and sex.
+BREAK_YEAR = 2023
 
 
 def read_panel(given: Mapping[str, Any], paper_years: tuple[int, int] | None) -> AreaTable:
@@ -64,8 +61,14 @@ def read_panel(given: Mapping[str, Any], paper_years: tuple[int, int] | None) ->
             f"prices is constant, but the shipped figures for {shipped} are in current prices. "
             "Give current ones and set prices to a year, or put all the run's years in data."
         )
-    if series.component and panel.spans_break(areas):
-        areas.reading.notices.append(BREAK_NOTICE)
+    if series.component and table["year"].dtype.kind == "i" and table["year"].min() < BREAK_YEAR:
+        table["after_break"] = table["year"] == BREAK_YEAR
+        if table["after_break"].any():
+            areas.reading.notices.append(Notice("new_weights", periods=(str(BREAK_YEAR),)))
+    if not from_user.any():
+        areas = replace(
+            areas, is_official=True, sampling_correlation=Correlation((0.4,), "shipped")
+        )
     if official:
         areas.reading.note("Files", "the shipped series of the voivodships")
     if series.printed:

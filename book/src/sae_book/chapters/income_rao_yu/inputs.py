@@ -45,6 +45,9 @@ def read_components(parameters: IncomeRaoYu) -> list[AreaTable]:
     ]
     _refuse_shared_errors(panels)
     panels = [replace(one, among=tuple(one.response for one in panels)) for one in panels]
+    among = list(panels[0].among)
+    wholes = {part: whole for whole in among for part in parts_of(whole, among)}
+    panels = [replace(one, part_of=wholes.get(one.response, "")) for one in panels]
     panels[0].reading.note("Components", ", ".join(panels[0].among))
     for excess in _parts_above_their_total(panels):
         panels[0].reading.warnings.append(excess)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import pandas as pd
 
@@ -21,9 +21,12 @@ class Prices:
     """The prices that the figures are in: ``"current"``, ``"constant"``, or a year's."""
 
     base: str = "current"
-    #: What each period's figures were multiplied by, and the name of the index.
+    #: What each period's figures were multiplied by, to put them in a year's prices.
     factors: dict[str, float] = field(default_factory=dict)
-    index: str = ""
+    #: The price index of every period, if one is known for the response, in any prices.
+    levels: dict[str, float] = field(default_factory=dict)
+    #: Whose index that is: Poland's consumer price index, or the one in the data.
+    index: Literal["", "poland", "own"] = ""
 
     @property
     def words(self) -> str:
@@ -35,8 +38,54 @@ class Prices:
         """What the page says."""
         if self.base == "current":
             return "Amounts of money are in current prices, so their changes include inflation."
-        how = f"by {self.index}" if self.factors else "as the data gave them"
+        whose = "Poland's consumer" if self.index == "poland" else "the publisher's"
+        how = f"by {whose} price index" if self.factors else "as the data gave them"
         return f"Amounts and their changes are real: in {self.words}, {how}."
+
+
+class Correlation(NamedTuple):
+    """The correlation of a panel's sampling errors, as ``recommended_fit`` takes it."""
+
+    by_lag: tuple[float, ...] | None = None
+    source: Literal["households", "stated", "shipped", "unknown"] = "unknown"
+
+
+class Statement(NamedTuple):
+    """``heading=value,value``, or with ``!=``. Values that come first have no heading."""
+
+    heading: str
+    is_denial: bool
+    values: list[str]
+
+
+@dataclass(frozen=True)
+class Estimand:
+    """What was estimated from a household file."""
+
+    statistic: Literal["mean", "share", "poverty_rate", "poverty_gap"]
+    over: Literal["persons", "households"]
+    #: The column that was read, and any that divided it.
+    column: str
+    per: str | None = None
+    #: The values that count as a case, by their labels where they have any.
+    cases: tuple[str, ...] = ()
+    #: The poverty line as it was asked for: ``"60%"`` of the median, an amount, or a column.
+    line: str = ""
+    #: The line as an amount, by period (``""`` if there is none), where all areas share it.
+    line_amounts: dict[str, float] = field(default_factory=dict)
+
+
+class Notice(NamedTuple):
+    """Something about the data that the public must be told, and where it holds.
+
+    ``kind`` is ``"pooled"``, ``"new_weights"`` (the break in the shipped incomes), or the
+    ``Meaning`` of a flag that a file puts on the direct estimates.
+    """
+
+    kind: str
+    #: Codes. None are listed where it holds for all.
+    areas: tuple[str, ...] = ()
+    periods: tuple[str, ...] = ()
 
 
 @dataclass
@@ -49,7 +98,7 @@ class Reading:
     #: Those of the warnings that put every figure in doubt. They head the report.
     alarms: list[str] = field(default_factory=list)
     #: What the public must be told about the data. They stand on the report's first screen.
-    notices: list[str] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     def note(self, label: str, text: str) -> None:
         """Add to what is said under a label."""
@@ -89,6 +138,7 @@ class AreaTable:
         ``name``, ``year`` where known, the response (empty where unsampled), the covariates, one
         of ``se``, ``variance`` and ``ree``, and where given ``variance_assumed``, ``size`` (the
         number sampled), ``psus``, ``population``, ``head_count`` and the data's other columns.
+        A panel has ``after_break``: the row is not comparable with the area's period before.
     shapes, neighbours
         The map and its neighbours, with the areas that have no data. None if no map fits.
     year : int, optional
@@ -109,6 +159,16 @@ class AreaTable:
         The prices that the direct estimates are in.
     among : tuple of str
         The responses of all the run's components, if it was given a list of them.
+    part_of : str
+        The response of the nearest whole among those, if this one is a part of any.
+    sampling_correlation : Correlation
+        That of the sampling errors between periods, and where it came from.
+    estimand : Estimand, optional
+        What was estimated, if the data were a household file.
+    where : list of Statement
+        The filter that chose the rows.
+    is_official : bool
+        Whether the direct estimates are an office's published figures.
     """
 
     table: pd.DataFrame
@@ -128,6 +188,11 @@ class AreaTable:
     words: tuple[str, str] | None = None
     prices: Prices = field(default_factory=Prices)
     among: tuple[str, ...] = ()
+    part_of: str = ""
+    sampling_correlation: Correlation = field(default_factory=Correlation)
+    estimand: Estimand | None = None
+    where: list[Statement] = field(default_factory=list)
+    is_official: bool = False
 
     @property
     def errors(self) -> dict[str, Any]:

@@ -43,7 +43,6 @@ def with_assumed_errors(
         f"{lacking.sum()} of the {direct.count()} direct estimates came with no sampling error, "
         f"and {_WORDS[kind].format(found[2])} was assumed. The intervals and flags rest on that."
     )
-    reading.notices.append(sentence)
     marked = lacking | (table.get("variance_assumed", 0) == 1)
     table = table.drop(columns=[*PRECISION_HEADERS], errors="ignore")
     return table.assign(variance=known.mask(lacking, given), variance_assumed=marked), sentence

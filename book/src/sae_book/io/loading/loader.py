@@ -24,6 +24,7 @@ from sae_book.io.loading.joining import LABELS, join
 from sae_book.io.loading.request import Request
 from sae_book.io.loading.sources import Part, read_parts
 from sae_book.io.loading.stock import Stock
+from sae_book.io.loading.subsets import statements
 from sae_lib.errors import InputError
 from sae_lib.formula_columns import columns_in
 
@@ -100,7 +101,7 @@ def read_areas(request: Request, stock: Stock | None = None) -> AreaTable:
     with collecting(reading, request.strict):
         parts = read_parts(request.data, choices, reading)
         base = prices.asked_base(request.prices)
-        index = prices.index_in({p.where: p.table for p in parts}) if base.isdigit() else None
+        index = prices.index_in({p.where: p.table for p in parts})
         parts = [part for part in parts if part.readings]
         left_out = levels.leave_out(parts, choices, reading)
         if request.pool:  # the first and last year have chosen the households
@@ -133,7 +134,15 @@ def read_areas(request: Request, stock: Stock | None = None) -> AreaTable:
         )
         if whole and base != "current":
             raise InputError(f"{response!r} is a rate, which has no prices. Leave prices out.")
-        table, in_prices = prices.deflated(table, response, base, index, is_polish=bool(shipped))
+        table, in_prices = prices.deflated(
+            table,
+            response,
+            base,
+            index,
+            is_polish=bool(shipped)
+            and not whole
+            and (base.isdigit() or stock.assumes or "zł" in request.unit),
+        )
         if base != "current":
             reading.note("Prices", in_prices.sentence)
         if whole:
@@ -144,6 +153,8 @@ def read_areas(request: Request, stock: Stock | None = None) -> AreaTable:
         near = atlas.neighbours_of(shapes, shipped, table)
         describe(table, response, shapes, reading)
     assumed = "variance_assumed" in table and bool(table["variance_assumed"].any())
+    if periods.is_panel:
+        table = table.assign(after_break=False)
     return AreaTable(
         table,
         formula,
@@ -159,6 +170,7 @@ def read_areas(request: Request, stock: Stock | None = None) -> AreaTable:
         assumption=assumption,
         spare=spare,
         prices=in_prices,
+        where=statements(request.where),
         words=next(((part.title, "") for part in parts if part.title), None),
     )
 

@@ -50,13 +50,17 @@ def deflated(
 
     ``own`` is the user's index. Covariates stay as they were given.
     """
+    index = (cpi() / 100).cumprod().rename(str) if own is None else own
+    name = "poland" if own is None else "own"
     if not base.isdigit():
+        periods = table["year"].astype(str).unique() if "year" in table else [""]
+        if (own is not None or is_polish) and set(periods) <= set(index.index):
+            return table, Prices(base, {}, index[periods].to_dict(), name)
         return table, Prices(base)
     if "year" not in table:
         raise InputError(f"prices is {base}, but the data do not say of which year. Set year too.")
     if own is None and not is_polish:
         raise InputError(f"The book has a price index for Poland only. {_HOW}")
-    index = (cpi() / 100).cumprod().rename(str) if own is None else own
     periods = table["year"].astype(str)
     in_base = index[index.index.str.startswith(base)]  # a year's quarters are averaged
     lacking = {*table["year"][~periods.isin(index.index)], *[int(base)] * in_base.empty}
@@ -69,5 +73,6 @@ def deflated(
     factor = periods.map(factors)
     powers = {response: 1, "se": 1, "variance": 2}
     real = {name: table[name] * factor**power for name, power in powers.items() if name in table}
-    name = "Poland's consumer price index" if own is None else "the publisher's price index"
-    return table.assign(**real), Prices(base, factors.to_dict(), name)
+    return table.assign(**real), Prices(
+        base, factors.to_dict(), index[periods.unique()].to_dict(), name
+    )

@@ -42,7 +42,6 @@ from sae_book.io.loading.subsets import KEPT, kept_rows
 from sae_book.io.loading.survey import households
 from sae_book.io.loading.survey.design import find_design, has_survey_design, known_survey
 from sae_book.io.names import PRECISION_HEADERS, YEAR_HEADERS, slug
-from sae_book.parameters import items_of
 from sae_lib.errors import InputError
 from sae_lib.labels import listing
 
@@ -174,8 +173,6 @@ def _price_index(table: pd.DataFrame, where: str, choices: Choices) -> Part | No
     columns[first_column(table, YEAR_HEADERS)] = "year"
     if {*columns} != {*table}:
         return None
-    if not prices.asked_base(choices.request.prices).isdigit():
-        raise InputError(f"{where} is a price index. Set prices to a year, or leave the file out.")
     return Part(where, with_periods(table.rename(columns=columns), choices, where, guess=False))
 
 
@@ -234,11 +231,9 @@ def _area_part(file: File, series: pd.DataFrame, choices: Choices, reading: Read
 
 def where_holds(file: File, choices: Choices, reading: Reading) -> pd.Series | None:
     """Mark the rows that ``where`` keeps, if it concerns this file, and count them."""
-    kept = kept_rows(file.table, where := choices.request.where, file.where)
+    kept = kept_rows(file.table, choices.request.where, file.where)
     if kept is not None:
         reading.note("Rows kept", f"{kept.sum():,} of {len(kept):,} in {file.where}")
-        notice = f"The figures are of those with {', '.join(items_of(where))}."
-        reading.notices += [notice] * (notice not in reading.notices)
     return kept
 
 

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Collection
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sae_book.io.loading.area_table import Statement
 from sae_book.io.loading.columns.roles import find_column
 from sae_book.parameters import items_of
 from sae_lib.errors import InputError
@@ -14,14 +15,6 @@ from sae_lib.labels import as_text, listing
 
 #: The column that marks a household file's subpopulation.
 KEPT = "_kept"
-
-
-class Statement(NamedTuple):
-    """``heading=value,value``, or with ``!=``. Values that come first have no heading."""
-
-    heading: str
-    is_denial: bool
-    values: list[str]
 
 
 def statements(given: Any) -> list[Statement]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from sae_book.io.loading.area_table import doubt, warn
+from sae_book.io.loading.area_table import Notice, doubt, warn
 from sae_book.io.loading.columns.missing import doubt_codes
 from sae_book.io.loading.columns.roles import Choices, find_column
 from sae_book.io.loading.columns.years import asked_year, spell_years
@@ -85,7 +85,6 @@ def survey_areas(
     counts = {"households": "size", "population": "survey_population"}
     kind = "mean" if meaning.startswith("mean") else "share"
     title = request.indicator.replace("_", " ").capitalize() if "statistic" in options else ""
-    notices += [f"The figure is the {meaning}."] * bool(title)
     return SurveyAreas(table.drop(columns=idle).rename(columns=counts), facts, kind, title, notices)
 
 
@@ -109,7 +108,7 @@ def pooled(
     if households.empty:
         raise InputError(f"The file covers {spell_years(years)}. Choose the years among those.")
     chosen = households[time].unique().tolist()
-    notice = f"The survey's samples of {spell_years(chosen)} are pooled into one period."
+    notice = Notice("pooled", periods=tuple(map(str, sorted(chosen))))
     return _with_weights_over(households, design, len(chosen)), [notice]
 
 
