@@ -27,14 +27,13 @@ STATUSES = {
 }
 VERDICTS = ("holds", "inconclusive", "not reproduced", "cannot be tested")
 #: The kinds of evidence on which a verdict can rest.
-REFIT, PRINTED, SIMULATION = "a refit", "the printed figures", "a simulation"
-RELATED = "a related series"
-_FORMER_VERDICTS = {"holds in part": "inconclusive", "fails": "not reproduced"}
+REFIT, PRINTED, SIMULATION = "a refit", "the paper's tables", "a simulation"
+RELATED = "related data"
 
 
 @dataclass(frozen=True)
 class Paper:
-    """A paper, as its ``about.yml`` describes it. ``picture`` is its thumbnail's provenance."""
+    """A paper, as its ``about.yml`` describes it. ``picture`` is its first figure's provenance."""
 
     citation: str
     chapter: str
@@ -62,7 +61,7 @@ PAPERS = {
         about["tables"],
         about["figures"],
         about["title"],
-        (*about["picture"],),
+        tuple(about["picture"]),
     )
     for name, about in ABOUT.items()
 }
@@ -70,7 +69,7 @@ PAPERS = {
 
 @dataclass(frozen=True)
 class Distance:
-    """How far a result of ours is from the print. Without a tolerance it is only reported.
+    """How far a result of ours is from the paper's. Without a tolerance it is only reported.
 
     ``chosen_after`` says that the tolerance was chosen after the result had been seen.
     """
@@ -184,7 +183,7 @@ class Claim:
     """One testable statement of a paper, in our words and with the authors' own caveat.
 
     ``evidence`` is plain text. ``basis`` is its kind, and ``ships`` says whether a reader can
-    recompute it from the shipped data. A related series can support a claim, but not refute it.
+    recompute it from the shipped data. Related data can support a claim, but not refute it.
     """
 
     paper: str
@@ -196,18 +195,18 @@ class Claim:
     ships: bool = True
 
     def __post_init__(self) -> None:
-        verdict = _FORMER_VERDICTS.get(self.verdict, self.verdict)
         _check_word(self.paper, PAPERS, "paper")
-        _check_word(verdict, VERDICTS, "verdict")
+        _check_word(self.verdict, VERDICTS, "verdict")
         _check_word(self.basis, (REFIT, PRINTED, SIMULATION, RELATED), "basis")
-        is_unfair = verdict == "not reproduced" and self.basis == RELATED
-        object.__setattr__(self, "verdict", "inconclusive" if is_unfair else verdict)
+        if self.verdict == "not reproduced" and self.basis == RELATED:
+            object.__setattr__(self, "verdict", "inconclusive")
 
     @property
     def footing(self) -> str:
         """What the verdict rests on, and whether a reader can recompute it."""
-        data = "the shipped data" if self.ships else "data that the book does not ship"
-        return f"Rests on {self.basis}, {'recomputable from' if self.ships else 'with'} {data}."
+        if self.ships:
+            return f"Rests on {self.basis}, recomputable from the shipped data."
+        return f"Rests on {self.basis}, from files that the book does not ship."
 
     @property
     def link(self) -> str:
@@ -315,7 +314,7 @@ def tally(scored: Iterable[Row], by_part: bool = False) -> pd.DataFrame:
         for row in scored
         for piece in (row.parts if by_part and row.parts else [row])
     )
-    counts = pd.crosstab(table[0], table[1]).reindex(table[0].unique(), columns=[*STATUSES])
+    counts = pd.crosstab(table[0], table[1]).reindex(table[0].unique(), columns=list(STATUSES))
     return counts.fillna(0).astype(int).rename_axis(index="Paper", columns=None)
 
 

@@ -4,6 +4,8 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
+from docutils.nodes import make_id
+
 from sae_book.chapters.scorecard import (
     PAPERS,
     STATUSES,
@@ -72,10 +74,10 @@ def show_verdicts(chapter: Chapter, claims: Iterable[Claim]) -> None:
 
 
 def heading_of(paper: str) -> str:
-    """Return a paper's name and authors, linked to its chapter and to the bibliography."""
+    """Return a paper's name and authors, linked to its article and to the bibliography."""
     about = PAPERS[paper]
-    title = f'<a href="{about.chapter}.html">{about.title}</a>'
-    cited = f'<a href="reference/bibliography.html">{about.citation}</a>'
+    title = f'<a href="{about.article}.html">{about.title}</a>'
+    cited = f'<a href="reference/bibliography.html#{make_id(paper)}">{about.citation}</a>'
     return f'<p class="sae-paper"><strong>{title}</strong> {cited}</p>\n\n'
 
 
@@ -115,7 +117,9 @@ def _distances(distances: list[Distance]) -> str:
     lines = []
     for distance in distances:
         line = escape(replace(distance, chosen_after=False))
-        lines.append((line if distance.within else f"**{line}**") + "&nbsp;†" * _is_late(distance))
+        if not distance.within:
+            line = f"**{line}**"
+        lines.append(f"{line}&nbsp;†" if _is_late(distance) else line)
     return _small("<br>".join(lines)) if lines else ""
 
 

@@ -11,7 +11,7 @@ from sae_book.chapters.scorecard import PAPERS, Claim, Row, claims, rows
 @click.command()
 @click.option("--claims", "of_claims", is_flag=True, help="The verdicts on the papers' claims.")
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON list, one object a row.")
-@click.option("--paper", type=click.Choice([*PAPERS]), multiple=True, help="Only this paper.")
+@click.option("--paper", type=click.Choice(list(PAPERS)), multiple=True, help="Only this paper.")
 def scorecard(of_claims: bool, as_json: bool, paper: tuple[str, ...]) -> None:
     """Recompute how each table and figure of the papers reproduces, or which claims hold."""
     papers = paper or PAPERS

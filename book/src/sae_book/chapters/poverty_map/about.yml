@@ -4,4 +4,4 @@ title: A poverty map of Poland
 place: 4
 tables: 2
 figures: 4
-picture: [printed, official]
+picture: [printed]

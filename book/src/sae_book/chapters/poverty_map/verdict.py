@@ -3,9 +3,11 @@
 from functools import cache
 
 import pandas as pd
+from scipy import stats
 
-from sae_book.chapters.poverty_map import paper
-from sae_book.chapters.poverty_map.paper import KEY, consistency, methods, next_year
+from sae_book.chapters import outside_results
+from sae_book.chapters.poverty_map import consistency, paper
+from sae_book.chapters.poverty_map.paper import KEY
 from sae_book.chapters.scorecard import (
     PRINTED,
     RELATED,
@@ -18,10 +20,10 @@ from sae_book.chapters.scorecard import (
     largest_gap,
     verdict_of,
 )
-from sae_lib.postfit.diagnostics import Diagnostics
 
-SEED, REPLICATES = 2017, 500
 _LEVEL = 0.05
+_MUCH_MORE_PRECISE = 1.5  # the least mean gain that we call "much"
+_PAGE = "poverty_2012"
 
 
 @cache
@@ -31,138 +33,142 @@ def claims() -> list[Claim]:
 
 
 def _on_the_model() -> list[Claim]:
-    later, table, cities = next_year.stored(), paper.table2(), paper.gains_of_cities()
-    rms, paired = later["rms"], later["against_direct"]
-    open_gain = Diagnostics(methods.shipped()[1][methods.PLAIN]).gain.mean()
+    later, gain, is_city = outside_results.stored(_PAGE), paper.table2()["gpi"], paper.is_city()
+    rms, nearer, pvalue = later["distances"].loc["The paper's"]
+    direct_rms = later["distances"].loc["Direct", "RMS gap, points"]
+    correlation, by_chance = later["farming"].loc["The share who live from farming"]
+    refit = _refit()["Mean gain"]
+    cities = stats.mannwhitneyu(gain[is_city], gain[~is_city], alternative="less")
     return [
-        Claim(
-            KEY,
+        _on_outside_data(
             "The model's rates are more reliable than the survey's, though like any model it may "
             "mislead in places.",
-            verdict_of(rms["Printed"] < rms["Direct"], paired["pvalue"] < _LEVEL),
-            f"They miss the next year's survey by {rms['Printed']:.1f} points in root mean square, "
-            f"and the direct rates by {rms['Direct']:.1f}. But they are nearer in only "
-            f"{paired['nearer']} of {len(table)} subregions (p = {paired['pvalue']:.2f}). More "
-            "years of the survey would tell.",
-            "next-year",
-            RELATED,
-            ships=False,
+            verdict_of(rms < direct_rms, pvalue < _LEVEL),
+            f"They miss the next year's survey by {rms:.2f} points in root mean square, "
+            f"and the direct rates by {direct_rms:.2f}. But they are nearer in only "
+            f"{nearer:.0f} subregions, about half (p = {pvalue:.2f}). More years of "
+            "the survey would tell.",
+            "distances",
         ),
-        Claim(
-            KEY,
+        _on_outside_data(
             "With carefully chosen covariates, the model is much more precise than the survey.",
-            verdict_of(),
-            f"The paper's Table 2 divides the standard errors by {table['gpi'].mean():.2f} on "
-            "average. Its covariates are unpublished. With two open ones we reach "
-            f"{open_gain:.2f}.",
-            "against-print",
+            verdict_of(refit > _MUCH_MORE_PRECISE),
+            "The paper's covariates are unpublished. Seven that a co-author has published divide "
+            f"the reported standard errors by {refit:.2f} on average, against the paper's "
+            f"{gain.mean():.2f}.",
+            "gains",
         ),
         Claim(
             KEY,
             "The gain in precision is usually smaller in the large cities.",
-            verdict_of(cities["cities"] < cities["others"] and cities["pvalue"] < _LEVEL),
-            f"It averages {cities['cities']:.2f} in the {cities['count']:.0f} cities that are "
-            f"subregions, and {cities['others']:.2f} elsewhere.",
-            "do-cities-gain-less",
+            verdict_of(cities.pvalue < _LEVEL),
+            f"The model divides the standard error by {gain[is_city].mean():.2f} in the cities "
+            f"that are subregions, and by {gain[~is_city].mean():.2f} elsewhere.",
+            "cities",
             PRINTED,
+        ),
+        _on_outside_data(
+            "The gain in precision is largest in farming areas, partly because cities have the "
+            "larger samples.",
+            verdict_of(correlation > 0 and by_chance < _LEVEL),
+            f"The gain has a rank correlation of {correlation:.2f} with the share of "
+            "people who live from farming.",
+            "farming",
         ),
     ]
 
 
 def _on_the_map() -> list[Claim]:
-    place = next_year.stored()["geography"]
-    found = {
-        "Poverty is higher in central and eastern Poland than in the west.": (
-            place["east"] > place["west"] and place["pvalue"] < _LEVEL,
-            f"In the next year's survey the east averages {place['east']:.1f}%, and the west "
-            f"{place['west']:.1f}%.",
-        ),
-        "It is lowest in five large cities.": (
-            place["cities_worst_rank"] <= len(paper.table2()) / 4,
-            "In the next year's survey all five are among the lowest "
-            f"{place['cities_worst_rank']:.0f}.",
-        ),
-    }
+    found = outside_results.stored(_PAGE)["geography"].to_numpy()
+    (east, east_p), (worst, _), (rings, rings_p) = found
     return [
-        Claim(KEY, claim, verdict_of(test), evidence, "next-year", RELATED, ships=False)
-        for claim, (test, evidence) in found.items()
+        _on_outside_data(
+            "Poverty is higher in central and eastern Poland than in the west.",
+            verdict_of(east > 0 and east_p < _LEVEL),
+            f"In the next year's survey the east is {east:.1f} points above the west.",
+            "geography",
+        ),
+        _on_outside_data(
+            "Poverty is lowest in five large cities.",
+            verdict_of(worst <= len(paper.table2()) / 4),
+            f"In the next year's survey all five are among the lowest {worst:.0f} subregions.",
+            "geography",
+        ),
+        _on_outside_data(
+            "Most subregions around a large city have less poverty than the rest of their "
+            "voivodship.",
+            verdict_of(rings > 0 and rings_p < _LEVEL),
+            f"In the next year's survey they are {rings:.1f} points lower on average.",
+            "geography",
+        ),
     ]
 
 
+def _on_outside_data(claim: str, verdict: str, evidence: str, table: str) -> Claim:
+    return Claim(KEY, claim, verdict, evidence, f"{_PAGE}#{table}", RELATED, ships=False)
+
+
 def _on_the_checks() -> list[Claim]:
-    shapiro, pattern, later = paper.shapiro(), paper.spatial_pattern(), next_year.stored()["moran"]
-    lasts = later["statistic"] > 0 and later["pvalue"] < _LEVEL
+    shapiro, pattern = paper.normality()["Shapiro-Wilk"], paper.spatial_pattern()["p"]
     return [
         Claim(
             KEY,
             "The residuals seem normal, but for two outliers and their unequal variances.",
-            verdict_of(*(shapiro > _LEVEL)),
-            f"Shapiro-Wilk gives p = {shapiro['Residuals']:.5f} for the residuals as drawn, and "
-            f"{shapiro['Standardised']:.2f} once they are standardised. More years would tell.",
-            "normality",
+            verdict_of(shapiro["Standardised residuals"] > _LEVEL),
+            "Once each is divided by its own standard deviation, Shapiro-Wilk gives "
+            f"p = {shapiro['Standardised residuals']:.2f}.",
+            "normality-tests",
             PRINTED,
         ),
         Claim(
             KEY,
-            "The residuals show no systematic pattern on the map.",
-            verdict_of(*(test.pvalue > _LEVEL for test in pattern.values()), not lasts),
-            f"Moran's I gives p = {pattern['drawn'].pvalue:.3f} for the differences as drawn, and "
-            f"{pattern['scaled'].pvalue:.3f} in units of their sampling errors. But the pattern "
-            "is gone a year later. More years would tell.",
-            "the-two-maps",
+            "The residuals show no systematic pattern on the map of 2011.",
+            verdict_of(*(pattern > _LEVEL)),
+            f"Moran's I finds one: p = {pattern['As drawn']:.3f} for the residuals as drawn, and "
+            f"{pattern['Over their sampling errors']:.3f} in units of their sampling errors.",
+            "moran",
             PRINTED,
-            ships=False,
         ),
     ]
 
 
 def headline() -> str:
-    """What we found, in one sentence."""
-    rms = next_year.stored()["rms"]
+    """What we found, in two sentences."""
+    gain = _refit()["Mean gain"]
     return (
-        "The next year's survey agrees that the east is poorer. In root mean square it lies "
-        f"{rms['Printed']:.1f} percentage points from the model's rates and {rms['Direct']:.1f} "
-        "from the direct ones, but one year cannot rule out luck."
+        "The next year's survey agrees that the east is poorer. On a co-author's covariates the "
+        f"model divides the standard errors by {gain:.2f}, against the paper's "
+        f"{paper.table2()['gpi'].mean():.2f}."
     )
 
 
 @cache
 def scorecard() -> list[Row]:
     """One row for each of the paper's two tables and four figures."""
-    table = paper.table2()
-    both = paper.quoted_statistics()
-    tests = (both["ours"] - both["printed"]).abs()
-    figure2 = [
-        Distance("gap in the count above 29%", (table["eblup"] >= 29).sum() - 4, 0),
-        Distance("gap in the count below 9%", (table["eblup"] < 9).sum() - 5, 0),
+    eblup, both = paper.table2()["eblup"], paper.quoted_statistics()
+    gaps = (both["Ours"] - both["Paper"]).abs()
+    classes = [
+        Distance("gap in the count above 29%", (eblup >= 29).sum() - 4, 0),
+        Distance("gap in the count below 9%", (eblup < 9).sum() - 5, 0),
     ]
-    figure3 = [
-        Distance(
-            "largest gap in t and F", tests[["Paired t", "F, ratio of variances"]].max(), 5e-3
-        ),
-        Distance(
-            "largest gap in their p-values", tests[["Paired t, p-value", "F, p-value"]].max(), 5e-5
-        ),
+    tests = [
+        Distance("largest gap in t and F", gaps.filter(like="against model").max(), 5e-3),
+        Distance("largest gap in their p-values", gaps[["Paired t, p", "F, p"]].max(), 5e-5),
     ]
+    drawn = "Drawn from Table 2."
+    limits = f"{drawn} The class limits are inferred from the text."
     return [
         _table1(),
         _table2(),
         _figure1(),
-        Row(
-            KEY,
-            "Figure 2",
-            "The poverty map",
-            judge(figure2, "recomputed"),
-            figure2,
-            "Drawn from Table 2. The class limits are inferred from the text.",
-        ),
+        Row(KEY, "Figure 2", "The poverty map", judge(classes, "recomputed"), classes, limits),
         Row(
             KEY,
             "Figure 3",
-            "The map of differences, and their tests",
-            judge(figure3, "recomputed"),
-            figure3,
-            "Drawn from Table 2.",
+            "Differences, and their tests",
+            judge(tests, "recomputed"),
+            tests,
+            drawn,
         ),
         _figure4(),
     ]
@@ -171,13 +177,9 @@ def scorecard() -> list[Row]:
 def _table1() -> Row:
     printed = paper.table1()
     ratios = [Distance("largest gap in t", largest_gap(printed["our_t"], printed["t"]), 0.005)]
-    refit = next_year.stored()["refit"]
-    variance = [
-        Distance("on a co-author's covariates, for rates as shares", refit["variance"] / 1e4)
-    ]
     parts = [
         Part("Coefficients", "analogue"),
-        Part("Variance", "analogue", variance),
+        Part("Variance", "analogue"),
         Part("t and p", judge(ratios, "recomputed"), ratios),
     ]
     note = (
@@ -189,15 +191,15 @@ def _table1() -> Row:
 
 def _table2() -> Row:
     ours, theirs = paper.summary_rows()
-    gaps, refit = (ours - theirs).abs(), next_year.stored()["refit"]
+    gaps, refit = (ours - theirs).abs(), _refit()
     # A summary of rounded values can differ from the rounded summary by one last digit.
     summary = [
         Distance("largest gap in rates, points", gaps.drop(columns="gpi").max(axis=None), 0.1),
         Distance("largest gap in gains", gaps["gpi"].max(), 0.01),
     ]
     other = [
-        Distance("RMS gap of a refit on a co-author's covariates, points", refit["rms"]),
-        Distance("its gap in mean gain", refit["gain"] - paper.table2()["gpi"].mean()),
+        Distance("RMS gap of a refit on a co-author's covariates, points", refit["RMS gap, points"]),
+        Distance("its gap in mean gain", refit["Mean gain"] - paper.table2()["gpi"].mean()),
     ]
     parts = [
         Part("EBLUP and its error", "recomputed", other),
@@ -208,19 +210,17 @@ def _table2() -> Row:
 
 
 def _figure1() -> Row:
-    both, tests = paper.normality(), _kolmogorov()
-    gaps = both["ours"] - both["printed"]
+    residuals, tests = paper.residuals()["Residuals"], paper.normality().dropna()
+    printed = tests["Kolmogorov-Smirnov, paper"]
+    possible = paper.two_sample_p_values()
     plots = [
-        Distance("gap in Q-Q correlation", gaps["Q-Q correlation of the residuals"], 0.005),
-        Distance("gap in the count of outliers", gaps["Residuals beyond 3"], 0),
+        Distance("gap in Q-Q correlation", stats.probplot(residuals)[1][2] - 0.94, 0.005),
+        Distance("gap in the count of outliers", (residuals.abs() > 3).sum() - 2, 0),
     ]
+    nearest = max((possible - value).abs().min() for value in printed)
     p_values = [
-        Distance("largest gap, as stated", largest_gap(tests["one_sample"], tests["printed"])),
-        Distance(
-            "largest gap from a value of the two-sample test",
-            largest_gap(tests["two_sample"], tests["printed"]),
-            0.0005,
-        ),
+        Distance("largest gap, as stated", largest_gap(tests["Kolmogorov-Smirnov"], printed)),
+        Distance("largest gap from a value of the two-sample test", nearest, 0.0005),
     ]
     parts = [
         Part("Q-Q plots", judge(plots, "recomputed"), plots),
@@ -234,8 +234,8 @@ def _figure4() -> Row:
     stated, held = _bias_spreads()
     ratio = "spread of the EBLUP's bias over the direct one's"
     bias = [
-        Distance(f"{ratio}, as stated", stated["estimate"] / stated["direct"]),
-        Distance(f"{ratio}, with the effects drawn once", held["estimate"] / held["direct"]),
+        Distance(f"{ratio}, as stated", stated["EBLUP"] / stated["Direct"]),
+        Distance(f"{ratio}, with the effects drawn once", held["EBLUP"] / held["Direct"]),
     ]
     note = (
         "The errors are drawn from Table 2. Our bootstrap uses the implied synthetic estimates in "
@@ -249,42 +249,39 @@ def _figure4() -> Row:
 @cache
 def discrepancies() -> list[Discrepancy]:
     """What seems wrong in the paper, with the evidence."""
-    bounds, tests, later = consistency.variance_bounds(), _kolmogorov(), next_year.stored()["moran"]
-    readings = consistency.PRINTED_VARIANCE, consistency.LIKELY_VARIANCE
-    as_printed, likely = map(consistency.implied_coefficients, readings)
-    scaled, (stated, held) = paper.spatial_pattern()["scaled"], _bias_spreads()
+    as_printed, likely, _ = consistency.evidence().loc["Number of coefficients"]
+    bounds, weight = consistency.variance_bounds(), paper.table2()["gpi"] ** -2
+    moran, pvalue = paper.spatial_pattern().loc["Over their sampling errors"]
+    stated, held = _bias_spreads()
     findings = {
         ("Table 1", "variance-evidence"): (
             "In our copy the variance of the area effects is 0.0017. That makes the leading term "
-            f"of the MSE exceed the whole printed MSE in {(readings[0] > bounds).sum()} of "
-            f"{len(bounds)} subregions. Table 2 bounds it by about {bounds.min() / 1e4:.5f}. A "
+            "of the MSE exceed the whole printed MSE in "
+            f"{(bounds < consistency.PRINTED_VARIANCE).sum()} of {len(bounds)} subregions. A "
             f"lost zero is likely: at 0.00017 the printed MSEs imply {likely:.1f} coefficients, "
             f"against {as_printed:.0f} at 0.0017, and the model has {consistency.COEFFICIENTS}."
         ),
-        ("Section 6", "floors"): (
+        ("Section 6", "variance-evidence"): (
             "The conclusion remarks that the direct estimates kept a relatively high weight. If "
-            f"the printed errors are right, it is {paper.largest_weights().median():.2f} at most "
-            "in the median subregion. The variance in Table 1 would give a high one."
+            f"the printed errors are right, it is {weight.median():.2f} at most in the median "
+            "subregion. The variance in Table 1 would give a high one."
         ),
-        ("Section 4.1", "normality"): (
+        ("Section 4.1", "normality-tests"): (
             "The Kolmogorov-Smirnov p-values are, to all three digits, those of a two-sample test "
-            f"of 66 values against 66, with D = {tests['step'].iloc[0]:.0f}/66 and "
-            f"{tests['step'].iloc[1]:.0f}/66. The second sample was probably random. Shapiro-Wilk "
-            f"gives p = {paper.shapiro()['Residuals']:.5f} for the same residuals."
+            "of 66 values against 66. The second sample was probably random. Shapiro-Wilk gives "
+            f"p = {paper.normality()['Shapiro-Wilk']['Residuals']:.5f} for the same residuals."
         ),
-        ("Figure 3", "figure-3"): (
+        ("Figure 3", "moran"): (
             "The text finds no spatial pattern in the differences. In units of their sampling "
-            f"errors, Moran's I is {scaled.statistic:.2f} (p = {scaled.pvalue:.3f}). Against the "
-            f"next year's survey it is {later['statistic']:.2f} (p = {later['pvalue']:.2f}), so "
-            "the pattern did not last, and may be an accident of one survey."
+            f"errors, Moran's I is {moran:.2f} (p = {pvalue:.3f})."
         ),
-        ("Section 2 and Figure 4", "figure-4"): (
+        ("Section 2 and Figure 4", "bias-spreads"): (
             "In our copy, step 2 of the bootstrap multiplies by the variance where its square "
             "root is meant, and step 6 mixes the original and the refitted coefficients. With "
-            f"both mended, the bias has an SD of {stated['estimate']:.2f} points for the EBLUP and "
-            f"{stated['direct']:.2f} for the direct estimator. In the paper the EBLUP's is the "
-            f"wider. With the area effects drawn only once we get {held['estimate']:.2f} and "
-            f"{held['direct']:.2f}."
+            f"both mended, the bias has an SD of {stated['EBLUP']:.2f} points for the EBLUP and "
+            f"{stated['Direct']:.2f} for the direct estimator. In the paper the EBLUP's is the "
+            f"wider. With the area effects drawn only once we get {held['EBLUP']:.2f} and "
+            f"{held['Direct']:.2f}."
         ),
     }
     return [
@@ -293,12 +290,11 @@ def discrepancies() -> list[Discrepancy]:
     ]
 
 
-@cache
-def _kolmogorov() -> pd.DataFrame:
-    return paper.kolmogorov(SEED, tests=1)
+def _refit() -> pd.Series:
+    return outside_results.stored(_PAGE)["gains"].loc["The co-author's seven"]
 
 
 @cache
-def _bias_spreads() -> tuple[pd.Series, pd.Series]:
-    stated = Diagnostics(consistency.implied_fit()).bootstrap_bias(REPLICATES, SEED)
-    return stated.std(), consistency.bias_with_effects_held(REPLICATES, SEED).std()
+def _bias_spreads() -> list[pd.Series]:
+    fit = consistency.implied_model().fit("bayes")
+    return [consistency.bootstrap_bias(fit, new_effects=new).std() for new in (True, False)]

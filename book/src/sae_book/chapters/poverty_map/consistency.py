@@ -1,19 +1,16 @@
 """Does Table 1's variance fit Table 2? Variances here are in squared percentage points."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 from scipy.special import softmax
 
-from sae_book.chapters.poverty_map.paper import ADJUSTED_R_SQUARED, table2
+from sae_book.chapters.poverty_map.paper import table2
 from sae_book.chapters.recovery import synthetic_part
-from sae_lib import BoundaryWarning, FayHerriot, Results
+from sae_lib import FayHerriot, Results
 
 PRINTED_VARIANCE = 17.0  # 0.0017, for rates as shares
 LIKELY_VARIANCE = 1.7
 COEFFICIENTS = 7
-PRINTED_R_SQUARED = 1 - (1 - ADJUSTED_R_SQUARED) * 59 / 65  # on 59 degrees of freedom
 
 
 def variance_bounds() -> pd.Series:
@@ -46,42 +43,38 @@ def implied_coefficients(variance: float) -> float:
     return float((g2 / unit).sum())
 
 
-def implied_fit(variance: float = LIKELY_VARIANCE) -> Results:
-    """The paper's Bayes fit, with the synthetic estimates implied by ``variance`` as covariate."""
-    table = table2()
-    implied = synthetic_part(table["direct"], table["direct_se"] ** 2, table["eblup"], variance)
-    model = FayHerriot("direct ~ implied", table.assign(implied=implied), se="direct_se")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", BoundaryWarning)
-        return model.fit("bayes")
-
-
 def evidence() -> pd.DataFrame:
-    """What each reading of the variance implies, beside what the paper prints."""
-    table, columns = table2(), {}
-    for variance in (PRINTED_VARIANCE, LIKELY_VARIANCE):
-        fit = implied_fit(variance)
-        gaps = fit.estimates["estimate"] - table["eblup"]
-        columns[f"If {variance / 1e4:g}"] = {
-            "Subregions where g1 exceeds the MSE": (variance > variance_bounds()).sum(),
-            "Number of coefficients": implied_coefficients(variance),
-            "R² of the synthetic estimates": table["direct"].corr(fit.model.table["implied"]) ** 2,
-            "Refit: RMS gap from the EBLUPs, points": (gaps**2).mean() ** 0.5,
-        }
-    return pd.DataFrame(columns).assign(Required=[0, COEFFICIENTS, PRINTED_R_SQUARED, 0])
+    """What each reading of the variance implies, beside what the paper's model requires."""
+    columns = {
+        f"If {variance / 1e4:g}": [
+            (variance > variance_bounds()).sum(),
+            implied_coefficients(variance),
+        ]
+        for variance in (PRINTED_VARIANCE, LIKELY_VARIANCE)
+    }
+    rows = ["Subregions whose error is below its floor", "Number of coefficients"]
+    return pd.DataFrame(columns, rows).assign(Required=[0.0, COEFFICIENTS])
 
 
-def bias_with_effects_held(replicates: int, seed: int) -> pd.DataFrame:
-    """Figure 4's bias, of the ``direct`` estimate and the ``estimate``, if step 2 runs only once.
+def implied_model() -> FayHerriot:
+    """The paper's model, on the regression part that ``LIKELY_VARIANCE`` implies."""
+    table = table2()
+    psi = table["direct_se"] ** 2
+    table["implied"] = synthetic_part(table["direct"], psi, table["eblup"], LIKELY_VARIANCE)
+    return FayHerriot("direct ~ implied", table, se="direct_se")
 
-    Every survey then measures one and the same map, and the model is refitted to each.
+
+def bootstrap_bias(fit: Results, *, new_effects: bool, seed: int = 2017) -> pd.DataFrame:
+    """Figure 4's bias of the direct estimate and the EBLUP, over the paper's 500 surveys.
+
+    Without ``new_effects``, every survey measures one and the same map.
     """
-    fit, rng = implied_fit(), np.random.default_rng(seed)
-    table = fit.estimates
-    truth = rng.normal(table["synthetic"], LIKELY_VARIANCE**0.5)
-    surveys = rng.normal(truth, table["direct_se"], (replicates, len(truth)))
+    table, rng = fit.estimates, np.random.default_rng(seed)
+    shape = (500, len(table))
+    truth = rng.normal(table["synthetic"], LIKELY_VARIANCE**0.5, shape if new_effects else None)
+    surveys = rng.normal(truth, table["direct_se"], shape)
     refitted = posterior_means(surveys, table["direct_se"].to_numpy() ** 2, fit.model.exog)
-    errors = {"direct": surveys - truth, "estimate": refitted - truth}
+    errors = {"Direct": surveys - truth, "EBLUP": refitted - truth}
     return pd.DataFrame({name: error.mean(axis=0) for name, error in errors.items()}, table.index)
 
 
