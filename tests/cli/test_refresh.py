@@ -1,6 +1,6 @@
 from click.testing import CliRunner
 
-from sae_book.build import cells, checks
+from sae_book.build import cells, notebook_faults
 from sae_book.cli import main
 from tests.book.stand_ins import manual_example, write_notebook
 
@@ -21,7 +21,7 @@ def test_refresh_stores_outputs_once_and_shows_our_warnings_as_notes(tmp_path):
     path = write_notebook(manual_example() + WARNS, tmp_path / "small.ipynb")
     assert refresh(path).stdout == "small: updated\n"
     stored, written = cells.read(path), path.stat().st_mtime_ns
-    assert checks.faults(stored) == []
+    assert notebook_faults.faults(stored) == []
     assert "differ by 54.5 zł" in path.read_text(encoding="utf-8")
     assert "papermill" not in path.read_text(encoding="utf-8")
     (note,) = stored.cells[-1].outputs

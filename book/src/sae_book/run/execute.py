@@ -18,7 +18,7 @@ from papermill.exceptions import PapermillExecutionError
 from tqdm import tqdm
 
 from sae_book.build import cells, sources
-from sae_book.build.checks import text_faults
+from sae_book.build.notebook_faults import text_faults
 from sae_book.run import OUT_OF_MEMORY
 from sae_lib import errors
 from sae_lib.errors import ChapterError
