@@ -4,6 +4,7 @@ copyright: "2026"
 only_build_toc_files: true
 exclude_patterns: [.venv, _build, .git, .pytest_cache, "**.ipynb_checkpoints"]
 
+# Jupyter Book 1 is in maintenance, but version 2 does not build from this file and needs the network.
 # papermill executes the notebooks: see `sae-book build`.
 execute:
   execute_notebooks: "off"
@@ -40,6 +41,8 @@ sphinx:
     myst_heading_anchors: 3
     bibtex_reference_style: author_year_round
     bibtex_default_style: plain
+    bibtex_cite_id: "{key}"
+    exercise_style: solution_follow_exercise  # a link in the solution's bar would take its clicks
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_google_docstring: false
@@ -47,8 +50,8 @@ sphinx:
     napoleon_use_param: false  # keeps parameters that share a description on one line
     napoleon_use_rtype: false
     html_static_path: [book/_static]
-    html_css_files: [book.css, outputs.css, scorecard.css]
-    html_js_files: [print.js]
+    html_css_files: [book.css, outputs.css, scorecard.css, print.css]
+    html_js_files: [scrolling.js, print.js]
     html_theme_options:
       navbar_persistent: []
       use_download_button: true

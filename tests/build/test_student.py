@@ -79,12 +79,12 @@ year = 2010
 # %%
 fit = model.fit()
 
-# %% tags=["remove-input"]
-figures.shrinkage(chapter, fit)
+# %% tags=["hide-input"]
+figure = plots.shrinkage(fit)
+chapter.figure(figure, "shrinkage")
 
-# %% tags=["shipped-only"]
-if chapter.shipped:
-    chapter.say("Computed prose.")
+# %%
+chapter.say("Computed prose.")
 
 # %% [markdown]
 # ```{solution-start} one
@@ -92,10 +92,9 @@ if chapter.shipped:
 
 # %%
 SECRET = fit.median()
-if chapter.shipped:
-    check(
-        "one", SECRET
-    )
+check(
+    "one", SECRET
+)
 
 # %% [markdown]
 # ```{solution-end}
@@ -116,6 +115,7 @@ def test_only_statistics_is_open_and_the_page_is_left_as_it_was():
     folded = [cell for cell in code if cell.metadata.get("jupyter") == {"source_hidden": True}]
     # JupyterLab shows the first line of a folded cell.
     assert [cell.source[0] for cell in folded] == ["#"] * 3
+    assert folded[1].source.startswith("# Draws the figure")
     assert cells.defaults(copy) == {"year": 2010}
     assert "sae-book student example" in copy.cells[1].source
 

@@ -4,7 +4,6 @@ import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 from sae_lib.errors import SaeError
@@ -26,7 +25,6 @@ _USUAL_PLACES = [
     r"C:\Program Files\Google\Chrome\Application\chrome.exe",
     r"C:\Program Files (x86)\Microsoft\Edge\Application\msedge.exe",
 ]
-_SLICE = 1800  # pixels: a taller picture is too small to read when it is fitted to a screen
 
 
 def find_chromium() -> str | None:
@@ -37,7 +35,8 @@ def find_chromium() -> str | None:
 
 def required_chromium() -> str:
     """Return that browser, or say how to get one."""
-    if not (program := find_chromium()):
+    program = find_chromium()
+    if not program:
         raise SaeError("Chromium was not found. Install it, or set CHROMIUM to its path.")
     return program
 
@@ -56,30 +55,3 @@ def chromium() -> Iterator[Any]:
             yield browser
         finally:
             browser.close()
-
-
-def screenshots(html: Path, folder: Path, *, phone: bool = False, dark: bool = False) -> list[Path]:
-    """Photograph a page from top to bottom, with its solutions open, and return the files."""
-    size = PHONE if phone else DESKTOP
-    stem = html.stem + "-phone" * phone + "-dark" * dark
-    for earlier in folder.glob(f"{stem}-[0-9][0-9].png"):
-        earlier.unlink()
-    files: list[Path] = []
-    with chromium() as browser:
-        page = browser.new_page(
-            viewport=size | {"height": _SLICE}, color_scheme="dark" if dark else "light"
-        )
-        page.goto(html.resolve().as_uri(), timeout=120_000)
-        page.evaluate("window.MathJax?.startup?.promise")
-        page.evaluate(
-            "document.querySelectorAll('.solution .toggle-button').forEach(b => b.click())"
-        )
-        page.add_style_tag(
-            content="#pst-back-to-top, .bd-header-article {display: none !important}"
-        )
-        page.wait_for_timeout(500)
-        for top in range(0, page.evaluate("document.documentElement.scrollHeight"), _SLICE):
-            page.evaluate("top => scrollTo({top, behavior: 'instant'})", top)
-            files.append(folder / f"{stem}-{len(files) + 1:02}.png")
-            page.screenshot(path=files[-1], timeout=120_000)
-    return files

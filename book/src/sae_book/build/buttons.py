@@ -7,11 +7,11 @@ from nbformat.v4 import new_code_cell
 from sphinx.application import Sphinx
 
 from sae_book.build import cells
+from sae_book.build.pdf import PDF
 from sae_book.build.student import student_copy
 
 #: The site's folder of clean notebooks, and the branch to which the workflow copies them for Colab.
 NOTEBOOKS = "notebooks"
-PDF = "book.pdf"
 # The set-up commands that fetch the book, as they work in a checkout and as they work anywhere.
 _FETCHING = {
     "cd sae-book  # your copy of the source": "git clone {} sae-book\ncd sae-book",
@@ -33,9 +33,11 @@ if importlib.util.find_spec("sae_book") is None:
 def offer_repository(app: Sphinx, config: Any) -> None:
     """Show the launch and source buttons only when a repository is known."""
     options = config.html_theme_options
-    if not (address := options.get("repository_url")):
+    address = options.get("repository_url")
+    if not address:
         options["launch_buttons"] = {}
         return
+    app.tags.add("repository")  # for the set-up page
     options.update(use_repository_button=True, use_source_button=True)
     if not address.startswith("https://github.com/"):  # Colab reads no other
         options["launch_buttons"]["colab_url"] = ""

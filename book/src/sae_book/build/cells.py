@@ -13,6 +13,8 @@ from nbformat import NotebookNode
 from sae_book.parameters import OF_NOTEBOOK, Parameters, declared_by
 from sae_lib.errors import InputError
 
+#: In a notebook's metadata: Markdown that the build has to say under the page's title.
+NOTICE = "sae_notice"
 _METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
     "language_info": {"name": "python", "file_extension": ".ipynb", "pygments_lexer": "ipython3"},
@@ -107,21 +109,14 @@ def outside_solutions(markdown: str) -> str:
     return re.sub(whole, "", markdown, flags=re.MULTILINE | re.DOTALL)
 
 
-def in_exercise(notebook: NotebookNode) -> list[bool]:
-    """Tell, for each cell, whether it belongs to an exercise or to its solution."""
-    return [
-        solves or has_directive(cell, r"exercise|solution[\w-]*")
-        for cell, solves in zip(notebook.cells, in_solution(notebook), strict=True)
-    ]
-
-
-def only_speaks(cell: NotebookNode) -> bool:
-    """Tell whether a code cell does nothing but call ``chapter.say``."""
+def only_calls(cell: NotebookNode, *methods: str) -> bool:
+    """Tell whether a code cell does nothing but call those methods of ``chapter``."""
     try:
-        lines = ast.parse(cell.source).body if cell.cell_type == "code" else []
-    except SyntaxError:
+        lines = ast.parse(cell.source).body
+    except SyntaxError:  # IPython's own syntax
         return False
-    return bool(lines) and all(ast.unparse(line).startswith("chapter.say(") for line in lines)
+    calls = tuple(f"chapter.{method}(" for method in methods)
+    return bool(lines) and all(ast.unparse(line).startswith(calls) for line in lines)
 
 
 def _with_streams_joined(outputs: list[NotebookNode]) -> list[NotebookNode]:

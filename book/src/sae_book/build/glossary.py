@@ -9,8 +9,8 @@ from sphinx.application import Sphinx
 
 GLOSSARY = "book/reference/glossary"
 _NOT_PROSE = (nodes.reference, addnodes.pending_xref, nodes.literal, nodes.math, nodes.raw)
-# In their everyday sense these are commoner than in the glossary's.
-_AMBIGUOUS = ("Score", "Information")
+# These often have another sense, such as a chain's effective sample size.
+_AMBIGUOUS = ("Score", "Information", "Poverty", "Effective sample size")
 
 
 def link_terms(app: Sphinx, tree: nodes.document) -> None:
@@ -26,7 +26,8 @@ def link_terms(app: Sphinx, tree: nodes.document) -> None:
         spelt = words if term[:2].isupper() else f"(?i:{words})"
         pattern = re.compile(rf"(?<![\w-]){spelt}s?(?![\w-])")
         for text in tree.findall(nodes.Text):
-            if (found := pattern.search(text)) and _is_prose(text):
+            found = pattern.search(text)
+            if found and _is_prose(text):
                 target = {"refdomain": "std", "reftype": "term", "reftarget": term, "refdoc": page}
                 link = addnodes.pending_xref("", nodes.inline("", found[0]), **target)
                 before, after = text[: found.start()], text[found.end() :]

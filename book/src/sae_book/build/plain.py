@@ -1,4 +1,4 @@
-"""Rewrite MyST as the plain Markdown that Jupyter and a report can show."""
+"""Rewrite MyST as the plain Markdown that Jupyter can show."""
 
 import re
 import textwrap
@@ -18,7 +18,7 @@ _TARGET = re.compile(r"^\(([\w:-]+)\)=[ \t]*$", re.MULTILINE)
 _LINK_INTO_BOOK = re.compile(r"(?<![!\\])\[([^\[\]]*)\]\((?!https?:|mailto:|#)([^)\s]+)\)")
 _VERBATIM = re.compile(r"(```.*?```|\$\$.*?\$\$|(?<!\\)\$[^$\n]+\$|`[^`]+`)", re.DOTALL)
 _WHERE_PUBLISHED = ("journal", "booktitle", "publisher", "howpublished", "doi")
-_WITHOUT_TEXT = {"solution-end", "exercise-end", "bibliography", "toctree", "tableofcontents"}
+_WITHOUT_TEXT = {"exercise-end", "bibliography", "toctree", "tableofcontents"}
 _CITATION = re.compile(r"\[[^\[\]]+\]\([./\w]*bibliography\.md#(\w+)\)")
 
 
@@ -36,15 +36,14 @@ def with_citations(markdown: str) -> str:
 class PlainMarkdown:
     """Converts the cells of one notebook in turn, numbering its exercises and equations."""
 
-    def __init__(self, bibliography: Path, *, solutions: bool = True) -> None:
+    def __init__(self, bibliography: Path) -> None:
         self._works = parse_file(bibliography).entries
-        self._solutions = solutions
         self._cited: set[str] = set()
         self._equations: dict[str, int] = {}
         self._exercises = 0
 
     def __call__(self, myst: str) -> str:
-        """Return one cell's text without directives, roles or links to other pages."""
+        """Return one cell's text without solutions, directives, roles or links to other pages."""
         text = _EQUATION_LABEL.sub(lambda match: f"{self._tag(match[1])}$$", myst)
         text = with_citations(text)
         text = _DIRECTIVE.sub(self._directive, text)
@@ -65,7 +64,7 @@ class PlainMarkdown:
 
     def _directive(self, match: re.Match[str]) -> str:
         name, title, body = match["name"], match["title"].strip(), match["body"].strip("\n")
-        if name in _WITHOUT_TEXT or (name.startswith("solution") and not self._solutions):
+        if name in _WITHOUT_TEXT or name.startswith("solution"):
             return ""
         if name == "math":
             label = re.search(r":label:\s*(\S+)", match["options"])
@@ -75,9 +74,8 @@ class PlainMarkdown:
         body = _DIRECTIVE.sub(self._directive, body)
         if name.startswith("exercise"):
             self._exercises += 1
-            return f"\n**Exercise {self._exercises}{': ' * bool(title)}{title}**\n\n{body}\n"
-        if name.startswith("solution"):
-            return f"\n**Solution**\n\n{body}\n"
+            heading = ": ".join(filter(None, [f"Exercise {self._exercises}", title]))
+            return f"\n**{heading}**\n\n{body}\n"
         if name in ("grid", "div", "container", "tab-set"):
             return body
         if name in ("note", "tip", "hint", "warning", "important", "caution", "seealso"):

@@ -19,6 +19,11 @@ def read_yaml(path: Path) -> Any:
     return yaml.safe_load(path.read_text(encoding="utf-8"))
 
 
+def write_yaml(content: Any, path: Path) -> None:
+    """Write a YAML file."""
+    path.write_text(yaml.safe_dump(content), encoding="utf-8")
+
+
 def pages(root: Path = ROOT) -> list[str]:
     """Return the pages in reading order, as _toc.yml names them: ``book/intro``, ..."""
 

@@ -1,6 +1,5 @@
 """The students' copies of the notebooks: no solutions or outputs, and only statistics open."""
 
-import ast
 import re
 from pathlib import Path
 
@@ -16,14 +15,10 @@ from sae_lib.errors import InputError
 YOUR_ANSWER = "# Your answer"
 
 _HIDDEN_ON_THE_PAGE = {"remove-input", "hide-input", "remove-cell", "hide-cell"}
-_ONLY_SHOWS = re.compile(r"chapter\.(say|note|table|figure|finish)\(")
 _CHECK = re.compile(r"""\bcheck\(\s*["']([\w-]+)["']""")
 # Jupyter spells a heading's anchor differently from the site.
 _LINK_IN_PAGE = re.compile(r"\[([^\[\]]+)\]\(#[\w-]+\)")
-# JupyterLab shows a folded cell's first line, so that line says what the cell is for.
-_FOLDED_DISPLAY = "# For the page: run this cell, but there is no need to read it"
 _OWN_TABLE = 'import io\n\nimport pandas as pd\n\ntable = pd.read_csv(io.StringIO("""{}"""))'
-_FOLDED_PARAMETERS = "# The chapter's settings"
 
 
 def student_copy(notebook: NotebookNode, name: str = "") -> NotebookNode:
@@ -32,7 +27,7 @@ def student_copy(notebook: NotebookNode, name: str = "") -> NotebookNode:
     Exercises and equations are numbered from 1, as on the chapter's page. With the chapter's
     ``name``, a note after the opening says how to use the notebook.
     """
-    plain = PlainMarkdown(sources.BIBLIOGRAPHY, solutions=False)
+    plain = PlainMarkdown(sources.BIBLIOGRAPHY)
     kept: list[NotebookNode] = []
     for cell, solves in zip(notebook.cells, cells.in_solution(notebook), strict=True):
         if solves:
@@ -58,35 +53,29 @@ def student_copy(notebook: NotebookNode, name: str = "") -> NotebookNode:
 
 
 def _code_cell(cell: NotebookNode) -> NotebookNode:
-    tags = cells.tags(cell)
-    kept = ["parameters"] if "parameters" in tags else []
-    if not (_HIDDEN_ON_THE_PAGE & {*tags} or _only_shows(cell.source)):
-        return new_code_cell(cell.source, metadata={"tags": kept})
-    heading = _FOLDED_PARAMETERS if kept else _FOLDED_DISPLAY
-    return new_code_cell(f"{heading}\n{cell.source}", metadata={"tags": [*kept, "hide-input"]})
-
-
-def _only_shows(source: str) -> bool:
-    def shows(line: ast.stmt) -> bool:
-        if isinstance(line, ast.If):
-            return all(map(shows, line.body + line.orelse))
-        return bool(_ONLY_SHOWS.match(ast.unparse(line)))
-
-    try:
-        lines = ast.parse(source).body
-    except SyntaxError:  # IPython's own syntax
-        return False
-    return bool(lines) and all(map(shows, lines))
+    tags = ["parameters"] if "parameters" in cells.tags(cell) else []
+    only_shows = cells.only_calls(cell, "say", "note", "table", "figure", "finish")
+    if not only_shows and _HIDDEN_ON_THE_PAGE.isdisjoint(cells.tags(cell)):
+        return new_code_cell(cell.source, metadata={"tags": tags})
+    # JupyterLab shows a folded cell's first line, so that line says what the cell is for.
+    if tags:
+        heading = "# The chapter's settings"
+    elif "chapter.figure(" in cell.source:
+        heading = "# Draws the figure: open this cell to change it"
+    else:
+        heading = "# For the page: run this cell, but there is no need to read it"
+    return new_code_cell(f"{heading}\n{cell.source}", metadata={"tags": [*tags, "hide-input"]})
 
 
 def _how_to_use(name: str, kept: list[NotebookNode]) -> str:
-    checks = any(cell.source.startswith(f"{YOUR_ANSWER}\n") for cell in kept)
-    return (
+    sentences = [
         "> **Your copy.** Begin with *Run All Cells*, in the *Run* menu. The open cells hold the "
-        "statistics. The folded ones draw the figures and write the results into the text. "
-        + "An exercise that ends in `check` tells you whether your answer is right. " * checks
-        + f"For a fresh copy, run `sae-book student {name} -o fresh`."
-    )
+        "statistics. The folded ones draw the figures and tables: open one to change it."
+    ]
+    if any(cell.source.startswith(f"{YOUR_ANSWER}\n") for cell in kept):
+        sentences.append("An exercise that ends in `check` tells you whether your answer is right.")
+    sentences.append(f"For a fresh copy, run `sae-book student {name} -o fresh`.")
+    return " ".join(sentences)
 
 
 def with_exercises() -> list[Path]:
@@ -107,7 +96,7 @@ def write_student_copies(chapters: list[Path], folder: Path, *, force: bool = Fa
     with scratch_in(folder) as new:
         for name, notebook in notebooks.items():
             cells.write(student_copy(notebook, Path(name).stem), new / name)
-        return hand_out(folder, new, [*notebooks], force=force)
+        return hand_out(folder, new, list(notebooks), force=force)
 
 
 def write_assignment(table: pd.DataFrame, folder: str) -> None:

@@ -1,5 +1,6 @@
 """The commands for those who write the book."""
 
+from itertools import chain
 from pathlib import Path
 
 import click
@@ -23,8 +24,10 @@ def refresh(chapters: tuple[str, ...]) -> None:
             click.echo(f"{path.stem}: kept as it is. {outside.absence(path.stem)}")
         else:
             jobs[path] = {}
+    # The home page comes last, because it shows the pictures that the articles store.
+    home = {path: jobs.pop(path) for path in list(jobs) if path.stem == "intro"}
     faults = []
-    for path, notebook in execute_all(jobs):
+    for path, notebook in chain(execute_all(jobs), execute_all(home)):
         if found := notebook_faults.faults(notebook):
             faults += [f"{path.stem}: {fault}" for fault in found]
         else:
@@ -41,12 +44,13 @@ def refresh(chapters: tuple[str, ...]) -> None:
 @click.option("--dark", is_flag=True, help="Photograph it in the dark theme.")
 def preview(page: Path, output_dir: Path, screenshots: bool, phone: bool, dark: bool) -> None:
     """Build one PAGE (.ipynb or .md) from its stored outputs, to see how it looks."""
-    from sae_book.build import browser, site
+    from sae_book.build.preview import build_page
+    from sae_book.build.preview import screenshots as photograph
 
-    html, warnings = site.build_page(page, output_dir)
+    html, warnings = build_page(page, output_dir)
     if warnings:
         click.echo(warnings, err=True)
     click.echo(html)
     if screenshots or phone or dark:
-        for picture in browser.screenshots(html, output_dir, phone=phone, dark=dark):
+        for picture in photograph(html, output_dir, phone=phone, dark=dark):
             click.echo(picture)

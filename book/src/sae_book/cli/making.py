@@ -24,6 +24,11 @@ from sae_lib.errors import SaeError
 @click.option("--no-execute", is_flag=True, help="Use the outputs stored in the notebooks.")
 @click.option("--pdf", is_flag=True, help="Also print the book as book.pdf, and link it.")
 @click.option("--repository", default="", metavar="URL", help="For the source and launch buttons.")
+@click.option(
+    "--internal",
+    is_flag=True,
+    help="Show all results on your data, withheld or not: never publish.",
+)
 @trust_option
 def build(
     pairs: Pairs,
@@ -32,6 +37,7 @@ def build(
     no_execute: bool,
     pdf: bool,
     repository: str,
+    internal: bool,
     trust: bool,
 ) -> None:
     """Execute every notebook and build the HTML book.
@@ -39,14 +45,20 @@ def build(
     Each chapter that they fit gets the parameters. CHAPTER.NAME sets one for a single chapter.
     """
     from sae_book.build import site
+    from sae_book.build.pdf import PDF
 
     parameters = parameters_from(pairs, file, trust)
     index = site.build(
-        output_dir, parameters, execute=not no_execute, repository=repository, pdf=pdf
+        output_dir,
+        parameters,
+        execute=not no_execute,
+        repository=repository,
+        pdf=pdf,
+        internal=internal,
     )
     click.echo(f"The book is built: {index}")
     if pdf:
-        click.echo(f"As one PDF: {index.with_name(site.PDF)}")
+        click.echo(f"As one PDF: {index.with_name(PDF)}")
 
 
 @click.command()
@@ -58,7 +70,7 @@ def student(chapters: tuple[str, ...], output_dir: Path, force: bool) -> None:
     from sae_book.build.sources import find_notebook
     from sae_book.build.student import write_student_copies
 
-    for path in write_student_copies([*map(find_notebook, chapters)], output_dir, force=force):
+    for path in write_student_copies(list(map(find_notebook, chapters)), output_dir, force=force):
         click.echo(path)
 
 

@@ -49,7 +49,7 @@ class Display:
         given : sequence of str
             Quotations whose numbers are no results: a definition, a choice, or a paper's words.
         """
-        if wrong := [*mismatches(findings)]:
+        if wrong := list(mismatches(findings)):
             raise SaeError(f"The text says {'; and '.join(wrong)}.")
 
     def note(self, text: str) -> None:
@@ -103,7 +103,7 @@ class Display:
 
     def figure(
         self,
-        figure: Figure | Component,
+        figure: Figure | Component | bytes,
         name: str,
         *,
         caption: str,
@@ -116,7 +116,7 @@ class Display:
 
         Parameters
         ----------
-        figure : Figure, or an interactive map or slider
+        figure : Figure, the bytes of a PNG file, or an interactive map or slider
         name, caption, provenance, file
             As in :meth:`table`.
         alt : str
@@ -131,22 +131,25 @@ class Display:
             return
         if not alt.strip():
             raise InputError(f"Figure {name!r} needs alt text: say what it shows.")
+        if isinstance(figure, bytes):
+            png, plain = figure, f"<Figure: {name}>"
+        else:
+            png, plain = to_png(figure), f"<Figure: {name}; {digest(figure)}>"
+            plt.close(figure)
         file = file or name
-        self._outputs.figures[file] = to_png(figure)
+        self._outputs.figures[file] = png
         self._outputs.captions[file], self._outputs.alts[file] = below, alt
-        plt.close(figure)
         # Pixels vary by machine, so nbval gets the image apart from the HTML, with a digest.
-        image = base64.b64encode(self._outputs.figures[file]).decode()
         about = {"image/png": {"alt": " ".join(alt.split()), "anchor": name}}
         if folded:
             about["image/png"]["folded"] = "yes"
-        kernel.show("image/png", image, f"<Figure: {name}; {digest(figure)}>", about)
+        kernel.show("image/png", base64.b64encode(png).decode(), plain, about)
         kernel.show("text/html", below, f"<Caption: {name}>")
 
     def _caption(self, kind: str, name: str, caption: str, provenance: str | Sequence[str]) -> str:
         if not re.fullmatch(r"[a-z][a-z0-9_-]*", name):
             raise InputError(f"{name!r} cannot name a file: use small letters, digits and hyphens.")
-        only_printed = provenance == "printed" or [*provenance] == ["printed"]
+        only_printed = provenance == "printed" or list(provenance) == ["printed"]
         if label := self.numbering.label(kind, name, only_printed=only_printed):
             caption = f"**{label}.** {caption}"
         return caption_html(caption, provenance)

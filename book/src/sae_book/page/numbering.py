@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from string import ascii_uppercase
 from typing import Literal
 
-Style = Literal["numbers", "letters", "beside print", "none"]
+Style = Literal["numbers", "beside print", "none"]
 
 
 @dataclass
@@ -33,5 +33,4 @@ class Numbering:
         self.counts[kind] += 1
         if self.style == "numbers":
             return f"{kind} {self.counts[kind]}"
-        whose = "Our " if self.style == "beside print" else ""
-        return f"{whose}{kind} {ascii_uppercase[place] * (repeats + 1)}"
+        return f"Our {kind} {ascii_uppercase[place] * (repeats + 1)}"

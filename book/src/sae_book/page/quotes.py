@@ -27,9 +27,9 @@ def mismatches(findings: Mapping[str, Any]) -> Iterator[str]:
 
     Examples
     --------
-    >>> [*mismatches({"from 28% to 1,204.5 zł in 2011": [28.4, 1204.46], "is poorer": True})]
+    >>> list(mismatches({"from 28% to 1,204.5 zł in 2011": [28.4, 1204.46], "is poorer": True}))
     []
-    >>> [*mismatches({"by −0.15": 0.15, "the east is poorer": False})]
+    >>> list(mismatches({"by −0.15": 0.15, "the east is poorer": False}))
     ["'by −0.15', but we compute 0.15", "'the east is poorer', but that is not so"]
     """
     for quotation, value in findings.items():
