@@ -2,30 +2,26 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Iterator, Mapping, MutableMapping, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from sae_book.io import data_paths
 from sae_book.io.loading.area_table import AreaTable
-from sae_book.markup import facts_html
+from sae_book.markup import escape, facts_html
 from sae_book.page import kernel
 from sae_book.page.display import Display
 from sae_book.parameters import OF_NOTEBOOK, Parameters, declared_by
-from sae_book.report import preview, publishing, record
-from sae_book.report.document import public_report, summary_report
-from sae_book.report.folders import scratch_in
-from sae_book.report.office import Office
-from sae_book.report.outputs import long_form
+from sae_book.plots.web import Component
+from sae_book.report.page import Summary, first_picture
 from sae_book.report.release import Release
-from sae_book.report.revisions import Previous, fingerprint
-from sae_book.report.selection import with_selected
-from sae_lib.errors import BoundaryWarning, InputError, Message, MseWarning
+from sae_book.report.wording import findings, listing
+from sae_book.report.wording.indicator import title_and_unit
+from sae_book.report.wording.language import Language
+from sae_lib.errors import BoundaryWarning, MseWarning
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -56,18 +52,13 @@ class Chapter(Display):
         self.parameters: Any = checked or Parameters()
         parameters = dict(self.parameters)
         self.files = data_paths(parameters.get("data"))
-        for path in self.files:
-            if not path.is_file():
-                raise InputError(f"The data file {path} does not exist. Check its name and folder.")
         self.has_own_data = bool(self.files) or isinstance(parameters.get("data"), pd.DataFrame)
         self.shipped = not self.parameters.departures()
         self.title, self.unit = parameters.get("title", ""), parameters.get("unit", "")
         self._is_paper = bool(parameters) and name != "report"
         super().__init__("beside print" if name.endswith("_paper") else "numbers")
-        self._record = record.describe(name, parameters)
-        self._taken: dict[str, tuple[AreaTable, Previous | None]] = {}
-        self._summary: tuple[str, Sequence[str], str | None] | None = None
-
+        self._release = Release(name, self.parameters)
+        self._release.outputs = self._outputs
         kernel.show_warnings_as_notes(self._keep_warning)
 
     @classmethod
@@ -107,24 +98,13 @@ class Chapter(Display):
 
         A run of several components takes each in turn. The first is the run's main one.
         """
-        office = Office.of(
-            areas, dict(self.parameters)
-        )  # a wrong choice stops the run before any fit
-        areas = with_selected(areas, dict(self.parameters).get("candidates"))
-        if areas.response not in areas.among[1:]:
-            self._taken.clear()
-            self._outputs.releases = []
-            self.title, self.unit = office.title, office.unit
-            self._record["read"], self._record["components"] = dict(areas.reading.facts), {}
-            if self.has_own_data or not self._is_paper:
-                kernel.show("text/html", facts_html(areas.reading.facts), "<What was read>")
-        folder = dict(self.parameters).get("previous")
-        self._taken[areas.response] = areas, Previous.named(folder, areas) if folder else None
-        self._record["components"][areas.response] = fingerprint(areas)
-        for warning in dict.fromkeys([*areas.reading.alarms, *areas.reading.warnings]):
-            self._keep_warning(warning)
-            if not self.shipped:
-                self.note(warning)
+        with self._noting():
+            areas = self._release.take(areas)
+            if areas.response not in areas.among[1:]:
+                chosen = self._release.parameters
+                self.title, self.unit = title_and_unit(areas, chosen, Language("en"))
+                if self.has_own_data or not self._is_paper:
+                    kernel.show("text/html", facts_html(areas.reading.facts), "<What was read>")
         return areas
 
     @contextmanager
@@ -149,81 +129,65 @@ class Chapter(Display):
         component : str, optional
             In a run of several components, the response of any but the first.
         """
-        response = component or next(iter(self._taken), "")
-        self._outputs.estimates[response, model, year] = long_form(model, result, year)
+        self._release.keep(model, result, year, component)
 
     def publish(self, model: str, result: Results, *, component: str = "") -> Release:
-        """Make a fit the one that the report, the first sheet and the map's layer show."""
-        if not self._taken:
-            raise InputError("Pass the data through chapter.take before chapter.publish.")
-        response = component or next(iter(self._taken))
-        areas, previous = self._taken[response]
-        if not any(key[:2] == (response, model) for key in self._outputs.estimates):
-            self.keep(model, result, year=areas.year, component=response)
-        release = publishing.publish(areas, result, model, dict(self.parameters), previous)
-        others = [one for one in self._outputs.releases if one.areas.response != response]
-        self._outputs.releases = [*others, release]
-        self._record["published"] = {"model": release.model, "formula": result.model.formula}
-        which = f"{release.office.title}: " * (len(areas.among) > 1)
-        for check in release.checks:
-            if check.verdict == "Needs attention":
-                self._keep_warning(message := f"{which}{check.finding} {check.advice}")
-                if not self.shipped:
-                    self.note(message)
-        if release.revisions:
-            self._record["read"][f"{which}Revisions"] = release.revisions.account
-            self.note(which + release.revisions.account)
-        return release
+        """Check a fit, and make it the one that ``public`` holds. Return the run's release.
+
+        It replaces any rows that were kept under the name ``model``.
+        """
+        with self._noting():
+            self._release.publish(model, result, component)
+        return self._release
 
     def show_published(self) -> None:
-        """Show what the run publishes: its findings, its map and its table."""
-        for number, release in enumerate(self._outputs.releases, start=1):
-            suffix = f"-{number}" if number > 1 else ""
-            self.say(preview.headlines(release))
-            if picture := preview.picture(release):
-                self.figure(**picture | {"name": f"published-map{suffix}"})
-            self.table(
-                release.latest,
-                f"published{suffix}",
-                caption="The published figures.",
-                provenance=release.areas.provenance,
-                of_the_release=True,
-            )
+        """Show the findings, the map and the table of each component, as the public gets them."""
+        indicators = self._release.indicators
+        for number, one in enumerate(indicators, start=1):
+            name = f"published-{number}" if number > 1 else "published"
+            sentences = findings.findings(one)
+            if one is indicators[0]:
+                sentences += findings.notices(indicators)
+            heading = f"**{escape(one.title)}**: {escape(findings.scope(one))}"
+            self.say("\n".join([heading, "", *(f"- {escape(text)}" for text in sentences)]))
+            provenance = one.areas.provenance
+            picture = first_picture(one)
+            if picture:
+                shown, caption = Component(picture.html, picture.caption), escape(picture.caption)
+                self.figure(shown, f"{name}-map", caption=f"{caption}.", provenance=provenance)
+            caption = escape(" ".join([f"{one.title}.", *listing.legend(one)]))
+            self.table(listing.latest_table(one), name, caption=caption, provenance=provenance)
+            del self._outputs.tables[name]  # its file is public/estimates.csv
 
     def summarise(self, title: str, sentences: Sequence[str], *, figure: str | None = None) -> None:
-        """Give the report of a chapter without ``data`` its first screen, in plain text."""
-        self._summary = (title, sentences, figure)
+        """Give the report of a chapter that publishes no fit its first screen, in plain text."""
+        self._release.summary = Summary(title, sentences, figure)
 
     def finish(self, shapes: gpd.GeoDataFrame | None = None) -> None:
-        """Write the estimates, tables, figures, report and ``run.json``, if ``output_dir`` is set.
+        """Write ``public``, the analyst's files and ``run.json``, if ``output_dir`` is set.
 
         Parameters
         ----------
         shapes : GeoDataFrame, optional
-            By default the map of :meth:`take`. With one, the estimates are also written for a GIS.
+            The polygons of the published GIS file. By default they are those of :meth:`take`.
         """
-        staging = os.environ.get(record.STAGING_VARIABLE)
-        if not (output_dir := staging or dict(self.parameters).get("output_dir")):
-            return
-        if shapes is None and self._taken:
-            shapes = next(iter(self._taken.values()))[0].shapes
-        folder, outputs = Path(output_dir).expanduser(), self._outputs
-        with scratch_in(folder) as new:
-            outputs.write(new, shapes)
-            if outputs.releases:
-                page = public_report(outputs.releases, self._record, outputs)
-                (new / "report.html").write_text(page, encoding="utf-8")
-            elif self._summary:
-                page = summary_report(*self._summary, outputs, self._record)
-                (new / "report.html").write_text(page, encoding="utf-8")
-            for warning in record.deliver(self._record, new, folder):
+        with self._noting():
+            self._release.write(shapes)
+
+    @contextmanager
+    def _noting(self) -> Iterator[None]:
+        """Show a step's warnings as notes, except on the shipped run, whose prose covers them."""
+        count = len(self._release.warnings)
+        yield
+        if not self.shipped:
+            for warning in self._release.warnings[count:]:
                 self.note(warning)
 
     def _keep_warning(self, warning: Warning | str) -> None:
-        message = str(warning)
-        if isinstance(warning, Message) and warning.parameter not in ("", *dict(self.parameters)):
-            message = warning.fault  # its remedy is an argument that a run does not have
-        if self._is_paper and isinstance(warning, BoundaryWarning | MseWarning):
-            message = f"In a model fitted for comparison: {message}"  # the recommended gives none
-        if message not in self._record["warnings"]:
-            self._record["warnings"].append(message)
+        # The recommended fit gives neither of these.
+        is_of_rival = (
+            self._is_paper
+            and self._release.parameters.model == "recommended"
+            and isinstance(warning, BoundaryWarning | MseWarning)
+        )
+        self._release.warn(warning, "In a model fitted for comparison: " if is_of_rival else "")

@@ -95,39 +95,77 @@ def interactive_map(
     shapes = in_view(shapes, table.index)
     values = {name: on_map(table[name], shapes) for name in headings}
     classes = classify(values[column], **scale)
-    heads = [_text(heading) for heading in headings.values()]
-    cells = [_cells(values[name], table[name], decimals) for name in headings]
-    names = [_text(name) for name in shapes.get("name", shapes["code"])]
-    codes = [_text(code) for code in shapes["code"]]
+    cells = {head: _cells(values[name], table[name], decimals) for name, head in headings.items()}
+    rows = pd.DataFrame(cells)
+    tips = [
+        "\n".join(f"{head}: {cell}" for head, cell in row.items())
+        for row in rows.to_dict("records")
+    ]
+    about = title or f"Map of {headings[column]}"
+    source = map_component(
+        shapes,
+        classes,
+        tips,
+        title=title,
+        about=f"{about}. The arrow keys step through the areas.",
+        unit=unit,
+        missing=missing,
+        below=_searchable_table(shapes, rows, about) if searchable else "",
+    )
+    return Component(source, f"Interactive map: {about}")
+
+
+def map_component(
+    shapes: gpd.GeoDataFrame,
+    classes: Scale,
+    tips: Sequence[str],
+    *,
+    title: str,
+    about: str,
+    unit: str,
+    missing: str,
+    below: str = "",
+) -> str:
+    """Return the HTML of a map whose words are all given. ``below`` is HTML, and the rest text."""
+    names, codes = _names(shapes), list(shapes["code"])
     outlines, view = _outlines(shapes)
     fills = [*classes.colours, "url(#sae-hatch)"]
-    paths, rows = [], []
-    for row in sorted(range(len(shapes)), key=lambda row: alphabetical(html.unescape(names[row]))):
-        facts = "".join(f"\n{head}: {cell[row]}" for head, cell in zip(heads, cells, strict=True))
-        paths.append(
-            f'<path data-area="{codes[row]}" fill="{fills[classes.members[row]]}" '
-            f'd="{outlines[row]}"><title>{names[row]}{facts}</title></path>'
-        )
-        code = f" <small>{codes[row]}</small>" if codes[row] != names[row] else ""
-        data = "".join(f"<td>{cell[row]}</td>" for cell in cells)
-        rows.append(f'<tr><th scope="row">{names[row]}{code}</th>{data}</tr>')
-    about = title or f"Map of {headings[column]}"
-    header = "".join(f'<th scope="col">{head}</th>' for head in ["Area", *heads])
-    listed = f"""<label>Find an area <input type="search" autocomplete="off">
-<output></output></label>
-<div class="sae-rows" tabindex="0" role="region" aria-label="{_text(about)}, as a table">
-<table><thead><tr>{header}</tr></thead><tbody>{"".join(rows)}</tbody></table></div>"""
+    paths = "".join(
+        f'<path data-area="{_text(codes[row])}" fill="{fills[classes.members[row]]}" '
+        f'd="{outlines[row]}"><title>{_text(names[row])}\n{_text(tips[row])}</title></path>'
+        for row in _in_order(names)
+    )
     width = 1.25 * outline_width(len(shapes))
     body = f"""<div class="sae-title">{_text(title)}</div>
-<div class="sae-view"><svg viewBox="{view}" role="img" tabindex="0"
-aria-label="{_text(about)}. The arrow keys step through the areas.">
-<defs>{_HATCH}</defs><g stroke-width="{width:.2g}">{"".join(paths)}</g>
+<div class="sae-view"><svg viewBox="{view}" role="img" tabindex="0" aria-label="{_text(about)}">
+<defs>{_HATCH}</defs><g stroke-width="{width:.2g}">{paths}</g>
 <path class="sae-outline"/></svg>
 <div class="sae-tip" role="status"></div></div>
 {_legend(classes, unit, missing)}
-{listed if searchable else ""}
+{below}
 <small>{_text(shapes.attrs.get("credit", ""))}</small>"""
-    return _component("map", body, f"Interactive map: {about}")
+    return _card("map", body)
+
+
+def _names(shapes: gpd.GeoDataFrame) -> list[str]:
+    return [str(name) for name in shapes.get("name", shapes["code"])]
+
+
+def _in_order(names: list[str]) -> list[int]:
+    return sorted(range(len(names)), key=lambda row: alphabetical(names[row]))
+
+
+def _searchable_table(shapes: gpd.GeoDataFrame, cells: pd.DataFrame, about: str) -> str:
+    names, codes, rows = _names(shapes), list(shapes["code"]), []
+    for row in _in_order(names):
+        code = f" <small>{_text(codes[row])}</small>" if codes[row] != names[row] else ""
+        data = "".join(f"<td>{_text(cell)}</td>" for cell in cells.iloc[row])
+        rows.append(f'<tr><th scope="row">{_text(names[row])}{code}</th>{data}</tr>')
+    header = "".join(f'<th scope="col">{_text(head)}</th>' for head in ["Area", *cells])
+    return f"""<label>Find an area <input type="search" autocomplete="off">
+<output></output></label>
+<div class="sae-rows" tabindex="0" role="region" aria-label="{_text(about)}, as a table">
+<table><thead><tr>{header}</tr></thead><tbody>{"".join(rows)}</tbody></table></div>"""
 
 
 def slider(
@@ -163,28 +201,27 @@ def slider(
         raise InputError("A slider needs at least two frames, with different values.")
     first = next(iter(images)) if start is None else _position(start)
     if first not in images:
-        raise InputError(f"start={start!r} is not among the frames: {listing([*images])}.")
+        raise InputError(f"start={start!r} is not among the frames: {listing(list(images))}.")
     pictures = "\n".join(
         f'<img data-value="{_text(value)}" alt="{_text(f"{alt} ({label}: {value})")}"'
         f'{"" if value == first else " hidden"} src="data:image/png;base64,{image}">'
         for value, image in images.items()
     )
     body = f"""<label>{_text(label)} <input type="range" min="0" max="{len(images) - 1}"
-value="{[*images].index(first)}" autocomplete="off"> <output>{_text(first)}</output></label>
+value="{list(images).index(first)}" autocomplete="off"> <output>{_text(first)}</output></label>
 {pictures}"""
-    return _component("slider", body, f"Slider: {label}")
+    return Component(_card("slider", body), f"Slider: {label}")
 
 
-def _component(kind: str, body: str, description: str) -> Component:
+def _card(kind: str, body: str) -> str:
     def asset(name: str) -> str:
         return (Path(__file__).parent / "assets" / name).read_text(encoding="utf-8")
 
     # The ignore classes keep MathJax away from a dollar sign in an area's name.
-    return Component(
+    return (
         f'<div class="sae-{kind} sae-card tex2jax_ignore mathjax_ignore">\n'
         f"<style>\n{asset('card.css')}{asset(f'{kind}.css')}</style>\n{body}\n"
-        f"<script>\n{asset(f'{kind}.js')}</script>\n</div>",
-        description,
+        f"<script>\n{asset(f'{kind}.js')}</script>\n</div>"
     )
 
 
@@ -213,7 +250,7 @@ def _cells(values: pd.Series, original: pd.Series, decimals: int | None) -> list
             largest = np.abs(numbers).max(initial=0) or 1.0
             decimals = min(exact_decimals(numbers), max(0, 2 - math.floor(math.log10(largest))))
         pattern = f"z,.{decimals}f"
-    return [MISSING if pd.isna(value) else _text(format(value, pattern)) for value in values]
+    return [MISSING if pd.isna(value) else format(value, pattern) for value in values]
 
 
 def _legend(scale: Scale, unit: str, missing: str) -> str:
@@ -232,14 +269,19 @@ def _outlines(shapes: gpd.GeoDataFrame) -> tuple[list[str], str]:
 
     west, south, east, north = shapes.total_bounds
     step = max(east - west, north - south) / (_GRID if len(shapes) <= 1000 else 3 * _GRID)
+    # A plain simplification is many times faster, but loses the smallest areas.
+    detailed = shapes.geometry.to_numpy()
+    simple = shapely.simplify(detailed, 0.6 * step, preserve_topology=False)
+    is_lost = shapely.is_empty(simple)
+    simple[is_lost] = shapely.simplify(detailed[is_lost], 0.6 * step)
     outlines = []
-    for shape in shapes.geometry.simplify(0.6 * step):
+    for shape in simple:
         rings = []
         for ring in shapely.get_rings(shapely.get_parts(shape)):
             points = (shapely.get_coordinates(ring) - (west, north)) / (step, -step)
-            moves = np.diff(points.round().astype(int)[:-1], axis=0, prepend=[[0, 0]])
+            moves = np.diff(points.round().astype(int)[:-1], axis=0, prepend=[[0, 0]]).tolist()
             rest = "".join(f" {x} {y}" for x, y in moves[1:] if x or y)
             if rest:
-                rings.append(f"M{moves[0, 0]} {moves[0, 1]}l{rest[1:]}z".replace(" -", "-"))
+                rings.append(f"M{moves[0][0]} {moves[0][1]}l{rest[1:]}z".replace(" -", "-"))
         outlines.append("".join(rings))
     return outlines, f"-3 -3 {(east - west) / step + 6:.0f} {(north - south) / step + 6:.0f}"

@@ -2,141 +2,106 @@
 
 import warnings
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 import sae_lib as sae
 from sae_book.io.loading.area_table import AreaTable
+from sae_book.parameters import DataParameters, items_of
+from sae_book.report.regions import EVERYWHERE, populations, regions_of
 from sae_lib.errors import DataWarning, InputError
 from sae_lib.labels import as_text, listing
 
-_EVERYWHERE = "all"
-
-
-class Benchmarked(NamedTuple):
-    """The adjusted estimates, whether each row had a target, and a sentence on the method."""
-
-    estimates: pd.DataFrame
-    has_target: np.ndarray
-    sentence: str
-
 
 class Benchmarks:
-    """The parameters ``benchmark_by`` and ``benchmark_to``, checked against the data."""
+    """The parameters ``benchmark_by`` and ``benchmark_to``, checked against the data.
 
-    def __init__(self, areas: AreaTable, by: str, targets: Any) -> None:
-        self.areas, self._by = areas, by or _EVERYWHERE
-        self._people, self._regions = self._read_people(), self._read_regions()
-        self.given = self._read_targets(targets) if targets else None
+    Attributes
+    ----------
+    groups : Series
+        Each row's region and period, as ``benchmark_to`` names them: ``north``, ``2023`` or
+        ``north/2023``.
+    """
 
-    def applied_to(self, result: sae.Results) -> Benchmarked:
-        """Adjust a fit's estimates, within each region and period."""
-        fitted, people = result.as_fitted, self._people.to_numpy(float)
-        # An unsampled area counts with its model estimate, for lack of any other.
-        surveyed = fitted["direct"].fillna(fitted["estimate"]).to_numpy()
-        rows = pd.DataFrame({"people": people, "sum": people * surveyed})
-        rows["sampled"] = fitted["in_sample"].to_numpy()
-        groups = rows.groupby([key.to_numpy() for key in self._keys()])
-        sums = groups.sum()
-        names = pd.Series(_spelt(sums.index), sums.index)
-        if self.given is None:
-            targets = (sums["sum"] / sums["people"]).where(sums["sampled"] > 0)
+    def __init__(self, areas: AreaTable, parameters: DataParameters) -> None:
+        people = populations(areas)
+        if people is None:
+            raise InputError(
+                "Benchmarking needs every area's population. Add a column 'population' with no "
+                "gaps, or name yours in columns, as population=COLUMN."
+            )
+        self._people, self._areas = people, areas
+        self.by_region = parameters.benchmark_by not in ("", EVERYWHERE)
+        regions = regions_of(areas, parameters.benchmark_by) if self.by_region else None
+        self._regions = pd.Series(EVERYWHERE, people.index) if regions is None else regions
+        self.groups = self._regions
+        if areas.is_panel:
+            periods = pd.Series(as_text(areas.table["year"]), people.index)
+            self.groups = self._regions + "/" + periods if self.by_region else periods
+        self.given = self._read_targets(parameters.benchmark_to)
+
+    @property
+    def has_target(self) -> pd.Series:
+        """For each row. The survey gives a target wherever it sampled an area."""
+        if self.given:
+            return self.groups.isin(list(self.given))
+        sampled = self._areas.table[self._areas.response].notna()
+        return sampled.groupby(self.groups).transform("any")
+
+    def adjustments(self, result: sae.Results) -> pd.Series:
+        """What must be added to each of a fit's estimates."""
+        fitted, people = result.as_fitted.set_axis(self.groups.index), self._people
+        totals = people.groupby(self.groups).transform("sum")
+        if self.given:
+            targets = self.groups.map(self.given)
         else:
-            targets = names.map(self.given).astype(float)
-        by = pd.Series(self._regions.to_numpy(), fitted.index, name="region")
+            # An unsampled area counts with its model estimate, for lack of any other.
+            surveyed = people * fitted["direct"].fillna(fitted["estimate"])
+            targets = surveyed.groupby(self.groups).transform("sum") / totals
+        keys = [self._regions]
+        if self._areas.is_panel:
+            keys.append(self._areas.table["year"])
+        index = result.as_fitted.index
         # A region with no survey has no weights, and is left alone whatever they are.
-        weights = rows["people"].where(groups["people"].transform("sum") > 0, 1.0)
-        method = "ratio" if (fitted["estimate"] > 0).all() else "difference"
-        try:
-            with warnings.catch_warnings(action="ignore", category=DataWarning):
-                weights = weights.set_axis(fitted.index)
-                table = sae.benchmark(
-                    result, weights, targets, by=by, method=method, source="survey"
-                )
-        except InputError as error:
-            cause = str(error).partition(". ")[0]
-            raise InputError(
-                f"{cause}. Check benchmark_by, and the unit of benchmark_to."
-            ) from None
-        left = ""
-        if lacking := [*names[targets.isna()]]:
-            left = f" There was no figure to benchmark {listing(lacking)} to."
-            warnings.warn(f"{left.strip()} Those estimates are the model's.", DataWarning, 2)
-        has_target = targets.notna().to_numpy()[groups.ngroup()]
-        return Benchmarked(table, has_target, self._sentence(table[has_target], method) + left)
-
-    def _sentence(self, table: pd.DataFrame, method: str) -> str:
-        where = "over all areas" if self._by == _EVERYWHERE else f"in each {self._by}"
-        what = "the survey's own" if self.given is None else "the figure given"
-        how = "shifted"
-        if method == "ratio":
-            moves = table["adjustment"] / (table["estimate"] - table["adjustment"])
-            ends = dict.fromkeys(f"{move:+z.1%}" for move in (moves.min(), moves.max()))
-            how = f"scaled, by {' to '.join(ends).replace('-', '−')},"
-        return (
-            f"The estimates were then {how} so that their population-weighted mean {where} equals "
-            f"{what}, and each adjustment was added to the error."
-        )
-
-    def _keys(self) -> list[pd.Series]:
-        return [self._regions, *([self.areas.table["year"]] if self.areas.is_panel else [])]
-
-    def _read_people(self) -> pd.Series:
-        """The populations; failing those the survey's weights, which give an unsampled area 0."""
-        table = self.areas.table
-        column = next((c for c in ("population", "head_count") if c in table), None)
-        people = pd.to_numeric(table.get(column, pd.Series(np.nan, table.index)), "coerce")
-        lacking = [*table["name"][~(people > 0)].unique()]
-        if lacking and "survey_population" in table and column != "population":
-            return table["survey_population"].fillna(0)
-        if lacking:
-            raise InputError(
-                f"Benchmarking needs each area's population, and has none for {listing(lacking)}. "
-                "Add a column 'population', or name yours in columns, as population=COLUMN."
+        weights = people.where(totals > 0, 1.0).set_axis(index)
+        with warnings.catch_warnings(action="ignore", category=DataWarning):
+            table = sae.benchmark(
+                result,
+                weights,
+                targets.where(self.has_target).groupby(keys).first(),
+                by=self._regions.set_axis(index).rename("region"),
+                method="ratio" if (fitted["estimate"] > 0).all() else "difference",
+                source="survey",
             )
-        return people
+        return table["adjustment"].set_axis(self.groups.index)
 
-    def _read_regions(self) -> pd.Series:
-        table, shapes = self.areas.table, self.areas.shapes
-        if self._by == _EVERYWHERE:
-            return pd.Series(_EVERYWHERE, table.index)
-        if self._by in table:
-            regions = table[self._by]
-        elif shapes is not None and self._by in shapes:
-            regions = table["area"].map(shapes.set_index("code", drop=False)[self._by])
-        else:
-            raise InputError(
-                f"benchmark_by is {self._by!r}, which is no column of the data or of the map. "
-                f"Set it to all, or to one of: {listing([*table])}."
-            )
-        if lacking := [*table["name"][regions.isna()].unique()]:
-            raise InputError(f"{self._by!r}, of benchmark_by, is empty for {listing(lacking)}.")
-        return pd.Series(as_text(regions), table.index)
+    def far_from(self, result: sae.Results, limit: float) -> list[str]:
+        """The given targets that lie more than ``limit`` of its errors from the survey's figure."""
+        fitted = result.as_fitted.set_axis(self.groups.index)
+        shares = self._people / self._people.groupby(self.groups).transform("sum")
+        means = (shares * fitted["direct"].fillna(fitted["estimate"])).groupby(self.groups).sum()
+        squares = (shares * fitted["direct_se"].fillna(fitted["se"])) ** 2
+        errors = np.sqrt(squares.groupby(self.groups).sum())
+        given = self.given.items()
+        return [name for name, target in given if abs(target - means[name]) > limit * errors[name]]
 
     def _read_targets(self, given: Any) -> dict[str, float]:
-        known = _spelt(pd.MultiIndex.from_arrays(self._keys()).unique())
-        items = given if isinstance(given, list) else str(given).split(",")
-        pairs = (
-            given.items()
-            if isinstance(given, Mapping)
-            else [str(item).rpartition("=")[::2] for item in items]
-        )
+        known, whole = list(self.groups.unique()), self._areas.whole
+        if isinstance(given, Mapping):
+            given = [f"{name}={value}" for name, value in given.items()]
         targets = {}
-        for key, value in pairs:
-            name = str(key).strip() or (known[0] if len(known) == 1 else "")
+        for item in items_of(given):
+            name, _, value = item.rpartition("=")
+            name = name.strip() or (known[0] if len(known) == 1 else "")
             number = pd.to_numeric(value, errors="coerce")
             if name not in known or not np.isfinite(number):
                 raise InputError(
-                    f"benchmark_to cannot be read at {f'{key}=' * bool(key)}{value}. Write "
-                    f"NAME=NUMBER with commas between, for any of: {listing(known)}."
+                    f"benchmark_to cannot be read at {item}. Write NAME=NUMBER with commas "
+                    f"between, for any of: {listing(known)}."
                 )
+            if whole and not 0 <= number <= whole:
+                raise InputError(f"benchmark_to has {item}, but these rates run from 0 to {whole}.")
             targets[name] = float(number)
         return targets
-
-
-def _spelt(keys: pd.Index) -> list[str]:
-    """Regions and periods as ``benchmark_to`` names them: ``north``, ``2023`` or ``north/2023``."""
-    rows = [key if isinstance(key, tuple) else (key,) for key in keys]
-    return ["/".join(as_text(row)).removeprefix(f"{_EVERYWHERE}/") for row in rows]

@@ -4,28 +4,25 @@ from __future__ import annotations
 
 import errno
 import io
-import math
 import re
 from collections.abc import Mapping
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from sae_lib.errors import InputError
-from sae_lib.labels import locate
 
 if TYPE_CHECKING:
     import geopandas as gpd
 
 _FORMULA = re.compile(r"(?![+-]?[\d.,]*(e[+-]?\d+)?\Z)\s*[=+\-@]|[\t\r]")
-_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
-_SHEET_NAME_LENGTH = 31
 _NOT_WRITTEN = (
     *(".xls", ".xlsm", ".ods", ".json", ".parquet", ".dta", ".sav", ".sas7bdat", ".xpt"),
     *(".rds", ".rda", ".rdata", ".gpkg"),
 )
+_WIDEST = 100  # characters
 
 
 def flat(table: pd.DataFrame) -> pd.DataFrame:
@@ -50,71 +47,64 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
     def guard(value: Any) -> Any:
         return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
-    table = flat(table).astype(object).map(guard).rename(columns=guard)
+    table = flat(table).rename(columns=guard)
+    for place, (_, values) in enumerate(table.items()):
+        if not pd.api.types.is_numeric_dtype(values):
+            table.isetitem(place, pd.array([guard(value) for value in values], object))
     table.to_csv(path, index=False, lineterminator="\n")
 
 
-def write_workbook(tables: Mapping[str, pd.DataFrame], path: Path) -> None:
-    """Write one sheet for each table. Text is stored as text, whatever it starts with."""
-    from xlsxwriter import Workbook
-
+def write_workbook(
+    tables: Mapping[str, pd.DataFrame], path: Path, numbers: str = "General"
+) -> None:
+    """Write one sheet for each table. Fractions are shown in the format ``numbers``."""
     # Made in memory: a zip that fails on a full disk complains again when it is collected.
     content = io.BytesIO()
-    with Workbook(content, {"in_memory": True}) as book:
-        bold = book.add_format({"bold": True})
-        for number, (name, table) in enumerate(tables.items(), start=1):
-            if len(name) > _SHEET_NAME_LENGTH:
-                name = f"{name[: _SHEET_NAME_LENGTH - 4]}~{number}"
+    with pd.ExcelWriter(
+        content, "xlsxwriter", engine_kwargs={"options": {"in_memory": True}}
+    ) as to:
+        book: Any = to.book
+        book.set_properties(
+            {"created": datetime(2000, 1, 1)}
+        )  # so that a repeat has the same bytes
+        heading = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
+        fraction = book.add_format({"num_format": numbers})
+        text = book.add_format({"text_wrap": True, "valign": "top"})
+        for name, table in tables.items():
+            table = flat(table)
             sheet = book.add_worksheet(name)
-            sheet.freeze_panes(1, 0)
-            sheet.set_row(0, None, bold)
-            for column, (heading, values) in enumerate(flat(table).items()):
-                cells = [heading, *values.astype(object).where(values.notna(), None)]
-                longest = max(len(cell) if isinstance(cell, str) else 9 for cell in cells)
-                sheet.set_column(column, column, min(longest + 3, 50))
-                for row, cell in enumerate(cells):
-                    _write_cell(sheet, row, column, cell)
+            sheet.add_write_handler(str, _write_text)
+            sheet.set_row(0, None, heading)
+            for place, (_, values) in enumerate(table.items()):
+                if pd.api.types.is_float_dtype(values):
+                    sheet.set_column(place, place, 14, fraction)
+                else:
+                    longest = max((len(str(value)) for value in values.unique()), default=0)
+                    sheet.set_column(place, place, min(max(longest + 2, 12), _WIDEST), text)
+            table.to_excel(to, sheet_name=name, index=False, freeze_panes=(1, 0))
     path.write_bytes(content.getvalue())
 
 
-def _write_cell(sheet: Any, row: int, column: int, value: Any) -> None:
-    if isinstance(value, bool | np.bool_):
-        sheet.write_boolean(row, column, bool(value))
-    elif isinstance(value, float | int | np.number) and math.isfinite(value):
-        sheet.write_number(row, column, value)
-    elif value is not None:
-        text = _CONTROL.sub("\ufffd", str(value))
-        if text.startswith("<r>"):  # write_string would take it for its own markup
-            sheet.write_rich_string(row, column, text[0], text[1], text[2:])
-        else:
-            sheet.write_string(row, column, text)
+def _write_text(sheet: Any, row: int, column: int, text: str, *_: Any) -> int:
+    """Left to itself, XlsxWriter takes some text for a formula, a link or its own markup."""
+    if text.startswith("<r>"):
+        return sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+    return sheet.write_string(row, column, text) if text else 0
 
 
-def write_geopackage(
-    layers: pd.DataFrame | Mapping[str, pd.DataFrame], shapes: gpd.GeoDataFrame, path: Path
-) -> None:
-    """Write each table's rows with the polygon of their ``area``. A lone table is ``estimates``."""
-    import geopandas as gpd
+def write_geopackage(polygons: gpd.GeoDataFrame, rows: pd.DataFrame, path: Path) -> None:
+    """Write the layer ``estimates``, and beside it a table with no geometry, ``all_rows``."""
+    import pyogrio
     from pyogrio.errors import DataLayerError, DataSourceError
 
-    named = {"estimates": layers} if isinstance(layers, pd.DataFrame) else layers
-    for layer, table in named.items():
-        rows, areas = pd.factorize(table["area"])
-        codes = list(shapes["code"])
-        places = locate(areas, codes, where="the map", remedy="Give their boundaries.")
-        polygons = shapes.iloc[places[rows]].reset_index(drop=True)
-        table = table.reset_index(drop=True)
-        if "name" in polygons and "name" not in table:
-            table = table.assign(name=polygons["name"])
-        if "change_is_clear" in table:
-            table = table.astype({"change_is_clear": "boolean"})
-        try:
-            gpd.GeoDataFrame(table, geometry=polygons.geometry).to_file(path, layer=layer)
-        except (DataSourceError, DataLayerError) as error:
-            # SQLite frees what it has written, so the disk no longer looks full.
-            if re.search("commit transaction|disk is full|disk I/O", str(error)):
-                raise OSError(errno.ENOSPC, "The disk is full", str(path)) from error
-            raise
+    try:
+        pyogrio.write_dataframe(polygons, path, layer="estimates")
+        pyogrio.write_dataframe(rows, path, layer="all_rows")
+    except (DataSourceError, DataLayerError) as error:
+        # SQLite frees what it has written, so the disk no longer looks full.
+        if re.search("commit transaction|disk is full|disk I/O", str(error)):
+            raise OSError(errno.ENOSPC, "The disk is full", str(path)) from error
+        raise
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:

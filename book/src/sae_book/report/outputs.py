@@ -1,19 +1,41 @@
-"""What a run has made so far, and the files that it becomes."""
+"""The analyst's working files: every model's estimates, and what the notebook has shown."""
 
-from __future__ import annotations
-
-from collections.abc import Callable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from sae_book.io.loading.area_table import AreaTable
 from sae_book.report import export
-from sae_book.report.release import Release, labelled
+from sae_book.report.component import Component
+from sae_book.report.flags import flags
+from sae_book.report.wording.language import Language
+from sae_lib.models.results import relative_error
 
-if TYPE_CHECKING:
-    import geopandas as gpd
+_CHANGES = {"change_se": "se", "change_lower": "lower", "change_upper": "upper"}
+
+
+@dataclass
+class Outputs:
+    """A notebook's tables and images, by name."""
+
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    shown_tables: dict[str, str] = field(default_factory=dict)  # in HTML
+    figures: dict[str, bytes] = field(default_factory=dict)
+    captions: dict[str, str] = field(default_factory=dict)  # of the figures, in HTML
+    alts: dict[str, str] = field(default_factory=dict)
+    table_captions: dict[str, str] = field(default_factory=dict)
+
+    def write(self, folder: Path) -> None:
+        """Write them to the subfolders ``tables`` and ``figures``."""
+        for subfolder in ("tables", "figures"):
+            (folder / subfolder).mkdir()
+        for name, table in self.tables.items():
+            export.write_csv(table, folder / "tables" / f"{name}.csv")
+        for name, image in self.figures.items():
+            (folder / "figures" / f"{name}.png").write_bytes(image)
 
 
 def long_form(model: str, result: Any, year: Any = None) -> pd.DataFrame:
@@ -25,82 +47,59 @@ def long_form(model: str, result: Any, year: Any = None) -> pd.DataFrame:
         "year": index.get_level_values(1) if index.nlevels > 1 else year,
         "model": model,
     }
-    values = table.reset_index(drop=True).drop(columns=[*labels], errors="ignore")
+    values = table.reset_index(drop=True).drop(columns=list(labels), errors="ignore")
     return pd.DataFrame(labels).join(values)
 
 
-@dataclass
-class Outputs:
-    """Tables and images by name, and each model's estimates by response, model and year."""
+def published_name(component: Component, figures: pd.DataFrame) -> str:
+    """What ``estimates.csv`` calls the published model."""
+    is_adjusted = component.benchmarks or figures["adjustment"].any()
+    return f"{component.model}, benchmarked" if is_adjusted else component.model
 
-    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    figures: dict[str, bytes] = field(default_factory=dict)
-    captions: dict[str, str] = field(default_factory=dict)  # of the figures, in HTML
-    alts: dict[str, str] = field(default_factory=dict)
-    shown_tables: dict[str, str] = field(default_factory=dict)  # in HTML
-    table_captions: dict[str, str] = field(default_factory=dict)  # in Markdown
-    estimates: dict[tuple[str, str, Any], pd.DataFrame] = field(default_factory=dict)
-    releases: list[Release] = field(default_factory=list)
 
-    def write(self, folder: Path, shapes: gpd.GeoDataFrame | None) -> None:
-        """Write everything but the page to an empty folder."""
-        sheets, layers = {}, {}
-        if (estimates := self._all_estimates()) is not None:
-            layers["estimates"] = estimates
-        if (published := self._stacked(lambda one: one.table)) is not None:
-            sheets["to publish"] = layers["published"] = published
-        files = {
-            "estimates": estimates,
-            "changes": self._stacked(lambda one: one.changes),
-            "revisions": self._stacked(lambda one: one.revisions and one.revisions.table),
-        }
-        for name, table in files.items():
-            if table is not None:
-                sheets[name] = table
-                export.write_csv(table, folder / f"{name}.csv")
-        if layers and shapes is not None:
-            export.write_geopackage(layers, shapes, folder / "estimates.gpkg")
-        for subfolder in ("tables", "figures"):
-            (folder / subfolder).mkdir()
-        for name, table in self.tables.items():
-            sheets[f"{name} (table)" if name in sheets else name] = self._as_sheet(name)
-            export.write_csv(table, folder / "tables" / f"{name}.csv")
-        if sheets:
-            export.write_workbook(sheets, folder / "tables.xlsx")
-        for name, image in self.figures.items():
-            (folder / "figures" / f"{name}.png").write_bytes(image)
+def every_model(
+    component: Component,
+    figures: pd.DataFrame,
+    kept: Iterable[pd.DataFrame],
+    limits: Sequence[float],
+) -> pd.DataFrame:
+    """A component's rows of ``estimates.csv``: the ``kept`` models, then the published one."""
+    areas, name = component.areas, published_name(component, figures)
+    own = long_form(component.model, component.result.as_fitted, areas.year)
+    rivals = [rows for rows in kept if not rows["model"].eq(component.model).any()]
+    if name != component.model:
+        rivals.append(own)
+        own = own.drop(columns=["synthetic", "area_effect", "time_effect"]).assign(model=name)
+        own = own.assign(**figures[["estimate", "se", "adjustment"]])
+        own = own.assign(mse=own["se"] ** 2, ree=relative_error(own["se"], own["estimate"]))
+    tables = [_flagged(rows, areas, limits).assign(published=False) for rows in rivals]
+    tables.append(own.assign(**figures[["lower", "upper", "flag", "reason"]], published=True))
+    table = pd.concat(tables, ignore_index=True)
+    table["name"] = table["area"].map(areas.table.groupby("area")["name"].first())
+    table["flag_reason"] = Language("en").column("reason", table.pop("reason"))
+    last = ["name", "flag", "published", "flag_reason"]
+    return table[[*table.columns.drop(last), *last]]
 
-    def _all_estimates(self) -> pd.DataFrame | None:
-        if self.releases or not self.estimates:
-            return self._stacked(self._every_model)
-        return pd.concat(self.estimates.values(), ignore_index=True)
 
-    def _every_model(self, release: Release) -> pd.DataFrame:
-        """Every model's rows for one release, with the published ones marked."""
-        areas, office = release.areas, release.office
-        tables = {
-            (model, year): labelled(rows, areas, office)
-            for (response, model, year), rows in self.estimates.items()
-            if response in (areas.response, "")
-        }
-        tables[release.model, areas.year] = release.rows
-        table = pd.concat(tables.values(), ignore_index=True)
-        table["published"] = table["model"] == release.model
-        last = ["name", "flag", "published", "flag_reason"]
-        return table[[*table.columns.drop(last), *last]]
+def changes(figures: pd.DataFrame) -> pd.DataFrame:
+    """A component's rows of ``changes.csv``."""
+    columns = ["area", "year", "change", *_CHANGES, "mark"]
+    if figures["real_change"].notna().any():
+        columns += ["real_change", "real_lower", "real_upper"]
+    rows = figures.dropna(subset="change").sort_values(["area", "year"])
+    return rows[columns].rename(columns=_CHANGES)
 
-    def _stacked(self, part: Callable[[Release], Any]) -> pd.DataFrame | None:
-        """One table of a part of every release. A list of components adds their column."""
-        tables = [
-            table.assign(component=release.areas.response) if release.areas.among else table
-            for release in self.releases
-            if (table := part(release)) is not None
-        ]
-        return pd.concat(tables, ignore_index=True) if tables else None
 
-    def _as_sheet(self, name: str) -> pd.DataFrame:
-        """A notebook's own table. Beside a release, its first row says what it is instead."""
-        table = export.flat(self.tables[name])
-        if self.releases and name in self.table_captions:
-            table[f"Not the published figures. {self.table_captions[name]}"] = None
-        return table
+def revisions(figures: pd.DataFrame) -> pd.DataFrame:
+    """A component's rows of ``revisions.csv``."""
+    rows = figures.dropna(subset="previous").eval("revision = estimate - previous")
+    return rows[["area", "year", "previous", "estimate", "revision", "se"]]
+
+
+def _flagged(rows: pd.DataFrame, areas: AreaTable, limits: Sequence[float]) -> pd.DataFrame:
+    if areas.whole:
+        ends = rows.filter(["lower", "upper"])
+        rows = rows.assign(**ends.clip(0, areas.whole))
+    return rows.assign(
+        **flags(rows.reindex(columns=["area", "year", "estimate", "se"]), areas, limits)
+    )

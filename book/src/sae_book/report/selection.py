@@ -27,7 +27,7 @@ def candidate_terms(areas: AreaTable, given: Any) -> list[str]:
                 f"candidates names {name!r}, which is not a covariate of the data. Set it to all, "
                 f"or choose from: {listing(areas.spare)}."
             )
-    return [*dict.fromkeys(terms)]
+    return list(dict.fromkeys(terms))
 
 
 def with_selected(areas: AreaTable, given: Any) -> AreaTable:
@@ -49,7 +49,8 @@ def select(areas: AreaTable, candidates: list[str]) -> str:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", SaeWarning)  # the chosen model's own fit gives them
         chosen = sae.stepwise(model, "bic", "forward", keep=own, candidates=candidates)
-    if dropped := [f"{term} ({cause})" for term, cause in chosen.dropped.items()]:
+    dropped = [f"{term} ({cause})" for term, cause in chosen.dropped.items()]
+    if dropped:
         areas.reading.warnings.append(f"These candidates were dropped: {'; '.join(dropped)}.")
     areas.reading.facts["Covariates"] = (
         f"{chosen.formula.partition('~')[2].strip()}, after a forward search by BIC among "

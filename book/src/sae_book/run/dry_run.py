@@ -6,9 +6,7 @@ from typing import Any
 
 from sae_book.io.loading.area_table import Reading
 from sae_book.parameters import OF_NOTEBOOK, DataParameters, refuse_unknown
-from sae_book.report.office import Office
-from sae_book.report.revisions import Previous
-from sae_book.report.selection import candidate_terms
+from sae_book.report.release import Release
 
 
 def dry_run(name: str, given: Mapping[str, Any]) -> Reading | None:
@@ -19,8 +17,7 @@ def dry_run(name: str, given: Mapping[str, Any]) -> Reading | None:
     found = import_module(f"{package}.inputs").read(parameters)
     if not isinstance(parameters, DataParameters):
         return None
-    Office.of(found, dict(parameters))
-    candidate_terms(found, parameters["candidates"])
-    if parameters.previous:
-        Previous.named(parameters["previous"], found)
+    release = Release(name, parameters)
+    release.take(found)
+    found.reading.warnings = release.warnings
     return found.reading

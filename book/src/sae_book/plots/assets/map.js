@@ -54,7 +54,9 @@ document.querySelectorAll(".sae-map").forEach((root) => {
     });
     const found = rows.filter((row) => !row.hidden);
     count.textContent = `${found.length} of ${rows.length}`;
-    select(wanted && found.length === 1 ? rows.indexOf(found[0]) : -1);
+    const exact = found.filter((row) => plain(row.cells[0].firstChild.textContent) === wanted);
+    const best = exact.length ? exact : found;
+    select((chosen = wanted && best.length === 1 ? rows.indexOf(best[0]) : -1));
   };
   search.oninput();
 });

@@ -2,47 +2,55 @@
 const plain = (text) => text.toLowerCase().normalize("NFD").replace(/\p{M}/gu, "")
   .replace(/[łđøı]/g, (letter) => "ldoi"["łđøı".indexOf(letter)]).replace(/[\s\p{P}]/gu, "");
 
-for (const release of document.querySelectorAll(".release")) {
-  const [table, find, map] = [".areas", ".find input", ".sae-map"].map((part) => release.querySelector(part));
-  const areas = [...table.tBodies], headings = [...table.tHead.rows[0].cells];
+function sortBy(table, heading) {
+  const sign = heading.ariaSort == "ascending" ? -1 : 1;
+  const value = (body) => parseFloat(body.rows[0].cells[heading.cellIndex].dataset.sort);
+  for (const other of heading.parentNode.cells) other.removeAttribute("aria-sort");
+  heading.ariaSort = sign > 0 ? "ascending" : "descending";
+  // The whole stays first, and a cell with no figure comes last either way.
+  const bodies = [...table.querySelectorAll("tbody:not(.total)")];
+  table.append(...bodies.sort((a, b) => isNaN(value(a)) - isNaN(value(b)) || sign * (value(a) - value(b))));
+}
 
-  function search() {
-    const wanted = plain(find.value);
-    areas.forEach((area) => area.classList.toggle("unfound", !plain(area.rows[0].cells[0].textContent).includes(wanted)));
-    const found = areas.filter((area) => !area.classList.contains("unfound"));
-    find.nextElementSibling.textContent = `${found.length} of ${areas.length}`;
-    if (wanted && found.length == 1) choose(found[0]);
-  }
+for (const release of document.querySelectorAll(".release")) {
+  const [find, count, map] = [".find input", ".find output", ".sae-map"].map((part) => release.querySelector(part));
+  const areas = [...release.querySelectorAll("tbody.area")];
 
   function choose(chosen) {
     areas.forEach((area) => area.classList.toggle("chosen", area == chosen));
-    map?.choose(chosen.dataset.area);
+    map?.choose(chosen?.dataset.area);
   }
 
-  function sortBy(heading) {
-    const sign = heading.ariaSort == "ascending" ? -1 : 1;
-    const value = (area) => parseFloat(area.rows[0].cells[heading.cellIndex].dataset.sort);
-    headings.forEach((other) => other.removeAttribute("aria-sort"));
-    heading.ariaSort = sign > 0 ? "ascending" : "descending";
-    // A cell with no figure comes last either way.
-    table.append(...[...areas].sort((a, b) => isNaN(value(a)) - isNaN(value(b)) || sign * (value(a) - value(b))));
+  function search() {
+    const wanted = plain(find.value);
+    const found = areas.filter((area) => !area.classList.toggle("unfound", !plain(area.rows[0].cells[0].textContent).includes(wanted)));
+    count.textContent = count.dataset.words.replace("{found}", found.length).replace("{all}", areas.length);
+    const exact = found.filter((area) => [area.querySelector("button").textContent, area.dataset.area].map(plain).includes(wanted));
+    const best = exact.length ? exact : found;
+    choose(wanted && best.length == 1 ? best[0] : null);
   }
 
   find.oninput = search;
   search();
-  table.onclick = (event) => {
-    const area = event.target.closest("tbody"), heading = event.target.closest("thead th");
-    if (heading?.querySelector("button")) sortBy(heading);
-    if (!area) return;
-    choose(area);
-    const button = area.querySelector("button");
-    if (map && event.target.closest("th")) map.scrollIntoView({ block: "nearest" });
-    else if (button) {
-      const open = button.ariaExpanded != "true";
-      button.ariaExpanded = open;
-      area.querySelectorAll(".period").forEach((row) => (row.hidden = !open));
-    }
-  };
+  for (const table of release.querySelectorAll(".areas")) {
+    table.tHead.onkeydown = (event) => {
+      if (event.key != "Enter" && event.key != " ") return;
+      event.preventDefault();
+      event.target.click();
+    };
+    table.onclick = (event) => {
+      const body = event.target.closest("tbody"), heading = event.target.closest("thead th");
+      if (heading?.querySelector("[role=button]")) sortBy(table, heading);
+      if (!body) return;
+      const button = body.querySelector("button");
+      choose(areas.includes(body) ? body : null);
+      if (button.ariaExpanded) {
+        const open = button.ariaExpanded != "true";
+        button.ariaExpanded = open;
+        body.querySelectorAll(".period").forEach((row) => (row.hidden = !open));
+      } else if (event.target == button && areas.includes(body)) map?.scrollIntoView({ block: "nearest" });
+    };
+  }
   release.addEventListener("sae-choose", (event) => {
     const area = areas.find((one) => one.dataset.area === event.detail);
     if (!area) return;

@@ -1,0 +1,1 @@
+"""A release in words, in English or Polish. Every sentence comes from a catalogue."""
