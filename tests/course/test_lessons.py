@@ -1,5 +1,7 @@
 """What every stored lesson promises its students."""
 
+import ast
+import builtins
 import re
 from importlib import import_module
 
@@ -45,12 +47,37 @@ def test_each_foreseen_mistake_gets_its_own_hint(path):
             assert answer.verdict(value).endswith(hint)
 
 
-def test_open_cells_hold_no_page_code_and_hidden_ones_no_statistics(path):
-    for cell in cells.read(path).cells:
-        if cell.cell_type == "code" and not cells.tags(cell):
-            assert not re.search(r"\b(chapter|show|plots|plt)\b", cell.source)
-        elif "remove-input" in cells.tags(cell):
-            assert re.fullmatch(r"show\.\w+\(.*\)", cell.source, re.DOTALL)
+def names_in(source):
+    """The names that a cell sets, and those that it reads."""
+    made, read = set(), set()
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.Name):
+            (made if isinstance(node.ctx, ast.Store) else read).add(node.id)
+        elif isinstance(node, ast.alias):
+            made.add(node.asname or node.name)
+        elif isinstance(node, ast.FunctionDef):
+            made.add(node.name)
+        elif isinstance(node, ast.arg):
+            made.add(node.arg)
+    return made, read
+
+
+def test_each_cell_and_solution_needs_only_what_a_student_is_handed(path):
+    notebook, handed = cells.read(path), set(dir(builtins))
+    for cell, solves in zip(notebook.cells, cells.in_solution(notebook), strict=True):
+        if cell.cell_type == "code" and "check" not in cells.tags(cell):
+            made, read = names_in(cell.source)
+            assert not read - made - handed
+            # Of a solution, only a function that the exercise asked for may be used again.
+            handed |= set(re.findall(r"^def (\w+)", cell.source, re.MULTILINE)) if solves else made
+
+
+def test_every_figure_is_drawn_in_a_cell_that_the_reader_can_open(path):
+    drawing = [cell for cell in cells.read(path).cells if "chapter.figure(" in cell.source]
+    assert drawing
+    for cell in drawing:
+        assert re.search(r"\b(plt|plots)\.", cell.source)
+        assert set(cells.tags(cell)) <= {"hide-input"}
 
 
 def test_no_warning_is_shown_and_every_equation_has_a_number(path):

@@ -34,6 +34,19 @@ def test_climbing_by_hand_reaches_the_restricted_likelihoods_peak(seed, step):
     assert climb(y, x, psi, restricted=True)[-1] == pytest.approx(best.x, abs=0.1)
 
 
+def test_the_gibbs_sampler_draws_from_the_posterior_that_quadrature_gives():
+    lesson = run_lesson("bayes", "thetas")
+    exact = lesson["model"].fit(method="bayes")
+    sigma = np.exp(lesson["kept"])
+    expected = exact.posterior["probability"] @ np.sqrt(exact.posterior["sigma2_area"])
+    assert abs(sigma.mean() - expected) < 3.5 * sigma.std() / np.sqrt(lesson["effective"])
+    np.testing.assert_allclose(lesson["thetas"].std(), exact.estimates["se"], rtol=0.03)
+
+
+def test_the_lines_shown_make_the_simulated_country():
+    np.testing.assert_allclose(run_lesson("time", "made")["made"], course.panel()["truth"])
+
+
 @pytest.fixture(scope="module")
 def unit():
     """The lesson on a third of the census of 14 areas, which a dense covariance can hold."""

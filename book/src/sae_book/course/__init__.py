@@ -1,7 +1,7 @@
 """The course's running example: a simulated income survey whose truth is known.
 
-Only the map and the names of Poland's 66 subregions are real. The lessons' figures and tables
-are in ``figures``, and the answers that their exercises are checked against in ``answers``.
+Only the map and the names of Poland's 66 subregions are real. The answers that the lessons'
+exercises are checked against are in ``answers``.
 """
 
 from sae_book.course.country import (

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from sae_lib.errors import InputError
 
 
-def score(results: Mapping[str, Any], truth: pd.Series) -> pd.DataFrame:
+def score(results: Mapping[Any, Any], truth: pd.Series) -> pd.DataFrame:
     """Mark estimates against the truth, as only a simulation can.
 
     Parameters

@@ -43,5 +43,5 @@ def _calibrated() -> Answer:
 def _variance() -> Answer:
     own = _census().set_index("area").loc[SMALL]
     total = ((1 / own["chance"] - 1) * own["income"] ** 2).sum()
-    hint = r"Each $I_i$ has the variance $\pi_i (1 - \pi_i)$. Sum over all the area's households."
+    hint = r"Each $J_i$ has the variance $\pi_i (1 - \pi_i)$. Sum over all the area's households."
     return Answer(total**0.5 / len(own), hint)

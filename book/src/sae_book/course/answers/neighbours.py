@@ -53,5 +53,5 @@ def _correlation() -> Answer:
 
 @check.answer("space-moran-mean")
 def _moran_mean() -> Answer:
-    hint = r"Square $\sum_d z_d$, and count the pairs of different areas."
+    hint = r"Square $\sum_d \tilde r_d$, and count the pairs of different areas."
     return Answer(-1 / (len(course.last_year()) - 1), hint)

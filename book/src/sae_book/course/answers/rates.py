@@ -7,9 +7,7 @@ import pandas as pd
 
 import sae_lib as sae
 from sae_book import course
-from sae_book.course.answers.shared import (
-    DESIGN,
-)
+from sae_book.course.answers.shared import DESIGN
 from sae_book.course.checking import Answer, Exercises
 
 check = Exercises()
@@ -27,10 +25,12 @@ def _rates(repeat: int = 0) -> pd.DataFrame:
 def _zero_rate() -> Answer:
     effective, sampled = _rates().loc["Białostocki", ["effective_size", "households"]]
     return Answer(
-        -np.expm1(np.log(0.05) / effective),
+        1 - 0.025 ** (1 / effective),
         "Each of $n$ households is not poor with the probability $1 - p$. When are none poor?",
-        [(-np.expm1(np.log(0.05) / sampled), "Use the effective size, not the number sampled.")],
-        tolerance=0.02,  # the rule of three is right too
+        [
+            (1 - 0.025 ** (1 / sampled), "Use the effective size, not the number sampled."),
+            (1 - 0.05 ** (1 / effective), "That is one time in twenty: a one-sided limit."),
+        ],
     )
 
 

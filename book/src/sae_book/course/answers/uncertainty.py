@@ -2,7 +2,6 @@
 
 import numpy as np
 
-import sae_lib as sae
 from sae_book import course
 from sae_book.course.answers.shared import SMALL, actual_error, marks_of, plain, sigma2
 from sae_book.course.checking import Answer, Exercises
@@ -19,17 +18,6 @@ def _ranks() -> Answer:
         "Rank the areas within each row, and count how often an area's rank is at most 10.",
         [(int((chance > 0.9).sum()), "That is the number above 90%.")],
     )
-
-
-@check.answer("sure-prior")
-def _prior() -> Answer:
-    few = course.last_year().iloc[::6]
-    gamma, flat = (
-        plain(table=few, method="bayes", prior=prior).estimates["se"].mean()
-        for prior in (sae.GammaPrior(0.001, 0.001), "flat")
-    )
-    hint = 'Fit `few` with `method="bayes"` and the prior, and take the mean of `se`.'
-    return Answer(gamma, hint, [(flat, "That is the flat prior's figure.")])
 
 
 @check.answer("sure-variances")
