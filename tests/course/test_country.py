@@ -6,6 +6,7 @@ import pytest
 
 import sae_lib as sae
 from sae_book import course
+from sae_book.course import assignment
 from sae_lib.direct import direct_estimates
 
 
@@ -125,6 +126,14 @@ def test_a_census_keeps_its_covariates_and_sample_sizes_under_another_seed():
     pd.testing.assert_frame_equal(first[fixed], other[fixed])
     assert not first["sampled"].equals(other["sampled"])
     assert first.groupby("area")["sampled"].sum().equals(other.groupby("area")["sampled"].sum())
+
+
+@pytest.mark.parametrize("seed", range(1, 61))
+def test_the_assignments_event_has_the_largest_residual(seed):
+    country = assignment.country(seed)
+    latest = country.table.query("year == 8").set_index("area")
+    fit = sae.FayHerriot("direct ~ tax", latest, variance="variance").fit()
+    assert sae.Diagnostics(fit).residuals["standardised"].abs().idxmax() == country.struck
 
 
 def test_impossible_settings_are_refused():

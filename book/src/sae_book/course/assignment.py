@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+import sae_lib as sae
 from sae_book.course.country import panel
 from sae_book.page import Chapter
 
-_MISSED, _EVENT = 4, -700  # areas with no sample in the last year; the event's effect, in zł
+_MISSED, _EVENT = 4, -700  # areas with no sample in the last year; the event's least effect, in zł
+_FURTHER = -100
 _STREAM = (0, 0, 3)  # shared by no survey
 
 
@@ -31,10 +33,18 @@ def country(seed: int) -> Country:
     # The exact variances would give the truth away.
     freedom = table["households"] / 4
     table["variance"] *= rng.chisquare(freedom) / freedom
-    table.loc[struck, ["direct", "truth"]] += _EVENT
     table.loc[missed, ["direct", "variance", "households"]] = np.nan
+    table.loc[struck, ["direct", "truth"]] += _EVENT
+    # A task finds the event by the largest residual, so it grows until it has that.
+    while _most_unusual(table.loc[latest.index].round()) != table["area"][struck]:
+        table.loc[struck, ["direct", "truth"]] += _FURTHER
     truth = table.loc[latest.index].set_index("area")["truth"]
     return Country(table.drop(columns="truth").round(), truth, str(table["area"][struck]))
+
+
+def _most_unusual(latest: pd.DataFrame) -> str:
+    fit = sae.FayHerriot("direct ~ tax", latest.set_index("area"), variance="variance").fit()
+    return str(sae.Diagnostics(fit).residuals["standardised"].abs().idxmax())
 
 
 def show_key(chapter: Chapter, key: Mapping[str, Any]) -> None:
