@@ -5,7 +5,7 @@ import pytest
 from sae_book.chapters import outside_results
 from sae_lib.errors import SaeError
 
-GAINS = pd.DataFrame({"Gain": [1.23456, np.nan], "ρ": [0.5, 0.25]}, ["śląskie", 2013])
+GAINS = pd.DataFrame({"Gain": [1.2345678, np.nan], "ρ": [0.5, 0.25]}, ["śląskie", 2013])
 
 
 @pytest.fixture(autouse=True)
@@ -16,7 +16,7 @@ def stored_once(tmp_path, monkeypatch):
 
 def test_a_page_stores_its_results_and_then_agrees_with_them():
     outside_results.confirm_stored("page", {"gains": GAINS + 1e-6})
-    expected = GAINS.round(4).rename(index=str)
+    expected = GAINS.round(6).rename(index=str)
     pd.testing.assert_frame_equal(outside_results.stored("page")["gains"], expected)
 
 
@@ -27,4 +27,4 @@ def test_a_page_stores_its_results_and_then_agrees_with_them():
 def test_other_results_stop_the_page_and_replace_nothing(tables):
     with pytest.raises(SaeError, match=r"differ from the stored ones: .*gains"):
         outside_results.confirm_stored("page", tables)
-    assert outside_results.stored("page")["gains"].iloc[0, 0] == 1.2346
+    assert outside_results.stored("page")["gains"].iloc[0, 0] == 1.234568

@@ -22,7 +22,7 @@ def confirm_stored(page: str, tables: Mapping[str, pd.DataFrame]) -> None:
     A table has one level of headings, and its labels are stored as text.
     """
     parts = {
-        name: json.loads(table.astype(float).to_json(orient="index", double_precision=4))
+        name: json.loads(table.astype(float).to_json(orient="index", double_precision=6))
         for name, table in tables.items()
     }
     text, path = json.dumps(parts, indent=1, ensure_ascii=False), _path(page)

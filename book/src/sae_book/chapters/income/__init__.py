@@ -1,1 +1,1 @@
-"""What the two chapters on income by voivodship share: the panel, its fits and their figures."""
+"""What the pages on income by voivodship share: the panel, its repeated fits and their tables."""

@@ -1,6 +1,6 @@
-"""A panel's periods and models, and the variants of it that the chapters fit."""
+"""A panel's periods and models, and the variants of it that the notebooks fit."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,26 +12,12 @@ from sae_book.io.loading.area_table import AreaTable
 from sae_lib import SpatialFayHerriot, SpatioTemporalFayHerriot
 from sae_lib.periods import ordinals
 
-AS_MEASURED, IN_LOGS = "As measured", "In logs"
-#: From this year the survey's weights rest on the census of 2021, and on age and sex.
-BREAK_YEAR = 2023
-#: The models' arguments for a panel's sampling errors.
-ERRORS = {"variance": "variance", "assumed": "variance_assumed"}
-
-
-@dataclass(frozen=True)
-class InLogs(AreaTable):
-    """A panel whose models are fitted to the logarithm of the direct estimates."""
-
-    transformation = "log"
-
 
 def model(areas: AreaTable, kind: Any, **options: Any) -> Any:
     """Make a model of the panel, as in ``model(areas, sae.RaoYu)``."""
     if kind in (SpatialFayHerriot, SpatioTemporalFayHerriot):
         options["neighbours"] = neighbours(areas)
-    scale = getattr(areas, "transformation", None)
-    return kind(areas.formula, areas.table, transformation=scale, **ERRORS, **options)
+    return kind(areas.formula, areas.table, **areas.errors, **options)
 
 
 def neighbours(areas: AreaTable) -> Any:
@@ -45,38 +31,22 @@ def surveyed(areas: AreaTable) -> list[Any]:
 
 
 def span(areas: AreaTable) -> str:
-    """The first and last period, as text."""
-    return spell_span(areas.table["year"].min(), areas.table["year"].max())
-
-
-def spell_span(first: Any, last: Any) -> str:
-    """Join two periods by a dash, or by a word if they have dashes of their own.
-
-    Examples
-    --------
-    >>> spell_span(2004, 2011), spell_span("2020-01", "2020-06")
-    ('2004–2011', '2020-01 to 2020-06')
-    """
+    """The first and last period, joined by a dash, or by a word if they have dashes themselves."""
+    first, last = areas.table["year"].min(), areas.table["year"].max()
     return f"{first} to {last}" if "-" in str(first) else f"{first}–{last}"
 
 
-def period_word(areas: AreaTable) -> str:
-    """``"year"``, ``"quarter"``, ``"month"``, or ``"period"`` if they are only numbered."""
-    first = areas.table["year"].min()
-    if isinstance(first, pd.Period):
-        return {"Q": "quarter", "M": "month", "Y": "year"}.get(first.freqstr[0], "period")
-    return "year" if 1800 < first < 2200 else "period"
+def breaks(areas: AreaTable, area: str | None = None) -> list[Any]:
+    """The periods in which this area, or any, is not comparable with the period before."""
+    rows = areas.table[areas.table["after_break"]]
+    if area is not None:
+        rows = rows[rows["area"] == area]
+    return rows["year"].drop_duplicates().tolist()
 
 
-def is_yearly_income(areas: AreaTable) -> bool:
-    """Whether the panel is a component of the voivodships' income, year by year."""
-    return bool(areas.component) and period_word(areas) == "year"
-
-
-def spans_break(areas: AreaTable) -> bool:
-    """Whether a yearly panel has years on both sides of the survey's break."""
-    years = surveyed(areas)
-    return period_word(areas) == "year" and years[0] < BREAK_YEAR <= years[-1]
+def assumed(areas: AreaTable) -> float:
+    """The per cent of the direct estimates whose sampling variance is assumed."""
+    return 100 * float(areas.table.dropna(subset=areas.response)["variance_assumed"].mean())
 
 
 def lags(periods: pd.Index) -> np.ndarray:
@@ -85,27 +55,27 @@ def lags(periods: pd.Index) -> np.ndarray:
     return abs(np.subtract.outer(steps, steps))
 
 
-def is_positive(areas: AreaTable) -> bool:
-    """Whether every direct estimate is above zero, so that errors in per cent have a meaning."""
-    return bool(areas.table[areas.response].min() > 0)
-
-
-def noise(areas: AreaTable) -> pd.Series:
-    """The typical REE of the areas that were surveyed most often; failing that, their SE."""
-    table = areas.table.dropna(subset=areas.response)
-    scale = table[areas.response] / 100 if is_positive(areas) else 1
-    errors = (table["variance"] ** 0.5 / scale).groupby(table["area"])
-    return errors.median()[errors.size() == errors.size().max()]
-
-
 def best_and_worst(areas: AreaTable) -> list[str]:
-    """The two areas where the survey is at its best and at its worst."""
-    return noise(areas).sort_values(kind="stable").index[[0, -1]].tolist()
+    """Of the areas surveyed most often, the two with the least and the greatest typical error.
+
+    The errors are relative ones, unless a direct estimate is zero or below.
+    """
+    table = areas.table.dropna(subset=areas.response)
+    scale = table[areas.response] if table[areas.response].min() > 0 else 1
+    errors = (table["variance"] ** 0.5 / scale).groupby(table["area"])
+    typical = errors.median()[errors.size() == errors.size().max()]
+    return [str(typical.idxmin()), str(typical.idxmax())]
 
 
 def between(areas: AreaTable, first: Any, last: Any) -> AreaTable:
     """Keep the periods from ``first`` to ``last``."""
     return replace(areas, table=areas.table[areas.table["year"].between(first, last)])
+
+
+def spans(areas: AreaTable, length: int) -> list[AreaTable]:
+    """The panel of each run of so many years."""
+    years = surveyed(areas)
+    return [between(areas, year, year + length - 1) for year in years if year + length - 1 in years]
 
 
 def scaled(areas: AreaTable, factor: float) -> AreaTable:
@@ -115,31 +85,26 @@ def scaled(areas: AreaTable, factor: float) -> AreaTable:
     return replace(areas, table=areas.table.assign(variance=variance))
 
 
-def in_logs(areas: AreaTable) -> AreaTable | None:
-    """Model log income, with an effect for each year, so that prices drop out.
+def on(areas: AreaTable, terms: str) -> AreaTable:
+    """The voivodships' panel with other terms in its formula. One may be ``gdp_index``."""
+    table = areas.table.assign(gdp_index=gdp_index(areas.table))
+    return replace(areas, table=table, formula=f"{areas.response} ~ {terms}")
 
-    None unless this is positive income, explained by the book's own covariates.
+
+def for_logs(areas: AreaTable) -> AreaTable | None:
+    """The panel to fit with ``transformation="log"``: logged covariates and year effects.
+
+    None unless this is positive income of voivodships by year, on the book's own covariates.
     """
     terms = [term.strip() for term in areas.formula.partition("~")[2].split("+")]
-    if not (is_yearly_income(areas) and set(terms) <= set(COVARIATES)):
+    is_yearly = areas.table["year"].dtype.kind == "i"
+    if not (areas.component and is_yearly and set(terms) <= set(COVARIATES)):
         return None
     if (areas.table[[areas.response, *terms]] <= 0).any(axis=None):
         return None
-    return InLogs(
-        areas.table[areas.table["year"].isin(surveyed(areas))],
-        f"{areas.response} ~ {' + '.join(f'log({term})' for term in terms)} + C(year)",
-        areas.response,
-        areas.shapes,
-        areas.neighbours,
-        is_panel=True,
-        provenance=areas.provenance,
-    )
-
-
-def versions(areas: AreaTable) -> dict[str, AreaTable]:
-    """The panel and, if it has one, its version in logs, under their headings."""
-    logs = in_logs(areas)
-    return {AS_MEASURED: areas} | ({} if logs is None else {IN_LOGS: logs})
+    table = areas.table[areas.table["year"].isin(surveyed(areas))]
+    logged = " + ".join(f"log({term})" for term in terms)
+    return replace(areas, table=table, formula=f"{areas.response} ~ {logged} + C(year)")
 
 
 def gdp_index(table: pd.DataFrame) -> pd.Series:

@@ -1,72 +1,109 @@
-"""Tables that both chapters lay out."""
+"""Fits set side by side, under the headings that the income pages share."""
 
-from __future__ import annotations
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
-
+import numpy as np
 import pandas as pd
 
-from sae_book.chapters.income import fits, panel
+import sae_lib as sae
 from sae_book.io.loading.area_table import AreaTable
-from sae_lib import Results
+from sae_lib.formula_columns import columns_in
+from sae_lib.geography.regression import SpatialRegression
 
-if TYPE_CHECKING:
-    from sae_book.page import Chapter
-
-COEFFICIENT_DECIMALS: dict[str, int | str] = {"Estimate": ".4g", "SE": ".3g", "t": 1}
-
-
-def named(areas: AreaTable, table: Any) -> Any:
-    """Replace the area codes in a table's index by names."""
-    return table.rename(index=areas.names.to_dict(), level="area")
-
-
-def by_year(
-    areas: AreaTable, columns: Mapping[str, pd.DataFrame], years: list[Any]
-) -> pd.DataFrame:
-    """Set groups of columns side by side for some years, and say which variances are assumed."""
-    table = pd.concat(columns, axis=1).rename(columns={"direct": "Direct"})
-    rows = areas.table[areas.table["year"].isin(years)].set_index(["area", "year"])
-    if rows["variance_assumed"].nunique() > 1:  # otherwise the caption says all
-        table["Variance", "assumed"] = rows["variance_assumed"]
-    parts = {year: table.xs(year, level="year") for year in years}
-    return named(areas, pd.concat(parts, names=["year"]) if len(years) > 1 else parts[years[0]])
+SYMBOLS = {
+    "sigma2_area": "Area σ²",
+    "rho_space": "Space ρ",
+    "sigma2_time": "Time σ²",
+    "rho_time": "Time ρ",
+}
+#: How to show a table of parameters. A variance keeps four digits, whatever its size.
+DECIMALS = {"Space ρ": 2, "Time ρ": 3, "Log-likelihood": 1, "Evidence of space": 1}
 
 
-def coefficients(models: Mapping[str, Results]) -> pd.DataFrame:
+def first_rows(areas: AreaTable) -> pd.DataFrame:
+    """The first rows of what the models are given."""
+    terms = columns_in(areas.formula)
+    return (
+        areas.table[["name", "year", *terms, "variance", "variance_assumed"]]
+        .head()
+        .astype({"year": str})
+    )
+
+
+def in_periods(areas: AreaTable, table: pd.DataFrame, periods: Sequence[Any]) -> pd.DataFrame:
+    """Some periods of a table indexed by area and period, with the areas named."""
+    chosen = table[table.index.isin(periods, level="year")].swaplevel().sort_index()
+    return chosen.rename(index=areas.names, level="area").rename(columns={"direct": "Direct"})
+
+
+def parameters(fits: Mapping[Any, sae.Results]) -> pd.DataFrame:
+    """One row of variance parameters for each fit, with its log-likelihood."""
+    table = pd.DataFrame({name: fit.variance_components for name, fit in fits.items()}).T
+    table = table.filter(list(SYMBOLS)).rename(columns=SYMBOLS)
+    table["Log-likelihood"] = [fit.llf for fit in fits.values()]
+    return table
+
+
+def regressions(fits: Mapping[Any, SpatialRegression]) -> pd.DataFrame:
+    """The same for SAR regressions."""
+    rows = [(fit.sigma2, fit.rho, fit.llf) for fit in fits.values()]
+    return pd.DataFrame(rows, list(fits), ["σ²", "Space ρ", "Log-likelihood"], dtype=float)
+
+
+def dynamic(fits: Mapping[str, sae.Results]) -> pd.DataFrame:
+    """The dynamic model's ρ in each fit, with its standard error."""
+    rows = [
+        (fit.variance_components["rho_time"], fit.variance_components_se["rho_time"])
+        for fit in fits.values()
+    ]
+    return pd.DataFrame(rows, list(fits), ["ρ", "SE"])
+
+
+def coefficients(fits: Mapping[str, sae.Results]) -> pd.DataFrame:
     """Each fit's coefficients, with their standard errors and t statistics."""
     tables = {
         name: pd.DataFrame({"Estimate": fit.params, "SE": fit.bse, "t": fit.params / fit.bse})
-        for name, fit in models.items()
+        for name, fit in fits.items()
     }
-    return pd.concat(tables, names=["model"])
+    return pd.concat(tables)
 
 
-def sensitivity(chapter: Chapter, areas: AreaTable, kind: Any) -> None:
-    """Show what halving and doubling the assumed variances does to a model."""
-    if not areas.table["variance_assumed"].any():
-        chapter.note("No variance is assumed in this run, so there is nothing to vary.")
-        return
-    table = fits.sensitivity(areas, kind)
-    chapter.table(
-        table,
-        "sensitivity",
-        caption=f"The {kind.title} model under other assumed variances, with the analytic MSE. "
-        "The shifts are those of the estimates.",
-        provenance=areas.provenance,
-        decimals=fits.DECIMALS,
-    )
+def gains(models: Mapping[str, Any], baseline: str | None = None) -> pd.DataFrame:
+    """The survey's REE, or that of the ``baseline``, over each model's."""
+    return sae.compare(models, baseline=baseline)["ree_reduction"]
 
 
-def hidden(chapter: Chapter, areas: AreaTable, checks: pd.DataFrame) -> None:
-    """Show how well hidden direct estimates are predicted."""
-    chapter.table(
-        checks,
-        "hidden-years",
-        caption=f"Predicting hidden direct estimates by Rao-Yu, in {panel.span(areas)}. A root "
-        f"mean square (RMS) of $z$ above {fits.LARGEST_Z} means that the model claims too much "
-        "precision.",
-        provenance=areas.provenance,
-        decimals=1,
-    )
+def summary(models: Mapping[str, Any]) -> pd.DataFrame:
+    """For each model, its precision and its distance from the direct estimates."""
+    comparison = sae.compare(models).replace([np.inf, -np.inf], np.nan)
+    consistency = comparison["consistency"]
+    in_errors = consistency.div(comparison["ree", "direct"], axis=0)
+    columns = {
+        "Median REE, %": comparison["ree"].median(),
+        "Median gain": comparison["ree_reduction"].median(),
+        "Mean |CC|, %": consistency.abs().mean(),
+        "RMS distance, in SEs": (in_errors**2).mean() ** 0.5,
+    }
+    return pd.DataFrame(columns, comparison["ree"].columns).rename(index={"direct": "Direct"})
+
+
+def sensitivity(fits: Mapping[str, sae.Results]) -> pd.DataFrame:
+    """Each fit's precision, and how far its estimates are from those of the first."""
+    first = next(iter(fits.values())).estimates["estimate"]
+    rows = {}
+    for name, fit in fits.items():
+        shift = 100 * (fit.estimates["estimate"] / first - 1)
+        rows[name] = {
+            "Time ρ": fit.variance_components["rho_time"],
+            "Median REE, %": fit.estimates["ree"].median(),
+            "Median gain": gains({name: fit})[name].median(),
+            "RMS shift, %": (shift**2).mean() ** 0.5,
+            "Largest shift, %": shift.abs().max(),
+        }
+    return pd.DataFrame(rows).T
+
+
+def evidence_of_space(spatio_temporal: sae.Results, rao_yu: sae.Results) -> float:
+    """Twice the gain in restricted log-likelihood that the spatial correlation brings."""
+    return max(0.0, 2 * (spatio_temporal.restricted_llf - rao_yu.restricted_llf))

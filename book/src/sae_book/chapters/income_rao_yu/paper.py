@@ -1,4 +1,4 @@
-"""The evidence on the paper: its printed tables, and our refits of them."""
+"""The paper's printed tables, and the refits that the article and the verdicts share."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -9,29 +9,22 @@ import pandas as pd
 from scipy.optimize import minimize_scalar
 
 import sae_lib as sae
-from sae_book.chapters.income import fits, panel
+from sae_book.chapters.income import fits, panel, tables
 from sae_book.chapters.income.components import PRINTED, printed_by_area
-from sae_book.chapters.income.other_components import next_year_misses
-from sae_book.chapters.income_rao_yu import inputs
 from sae_book.chapters.income_rao_yu.inputs import YEARS
 from sae_book.chapters.recovery import synthetic_part
 from sae_book.chapters.scorecard import largest_gap, rms_gap
 from sae_book.datasets import cpi, printed, voivodship_panel
 from sae_book.io.loading.area_table import AreaTable
-from sae_book.parameters import IncomeRaoYu
 
 KEY = "jedrzejczak_kubacki_2016"
 MODELS = {"fh": "Fay-Herriot", "rao_yu": "Rao-Yu"}
 COMPONENTS = ("available", "self_employment")
-#: The paper's t is 1 in this year. It does not say in which year's prices it counts.
-BASE_YEAR = 2000
-#: The last year of the paper's trend.
-LAST_YEAR = 2012
-#: The paper's last year, and the last before the survey's break.
-SINCE = (YEARS[1], panel.BREAK_YEAR - 1)
-#: Mazowieckie, Opolskie and Podkarpackie.
-STORY = ["14", "16", "18"]
-TERMS = {"a": "Intercept", "b": "gdp_index", "c": "t", "d": "I(t ** 2)", "e": "I(t ** 3)"}
+#: Correlations of successive sampling errors. Half of the Household Budget Survey's sample returns
+#: the next year, so the true one is unlikely to pass a half.
+OVERLAPS = {"Rao-Yu": None, "Errors correlated at 0.2": [0.2], "Errors correlated at 0.4": [0.4]}
+#: The paper's trend. Its t is 1 in the base year. It does not say in which year's prices it counts.
+TREND, BASE_YEAR = "real ~ gdp_index + t + I(t ** 2) + I(t ** 3)", 2000
 
 
 class Recovered(NamedTuple):
@@ -57,7 +50,8 @@ def printed_year(component: str, year: int) -> pd.DataFrame:
 
 def printed_parameters() -> pd.DataFrame:
     """Table 1, indexed by component."""
-    return printed(KEY, "table1").set_index("component")
+    table = printed(KEY, "table1").set_index("component")
+    return table.rename(columns=tables.SYMBOLS | {"loglik": "Log-likelihood"})
 
 
 def printed_gains() -> pd.DataFrame:
@@ -65,35 +59,10 @@ def printed_gains() -> pd.DataFrame:
     return printed_by_area(KEY, "table4").drop(columns="name")
 
 
-def printed_table() -> pd.DataFrame:
+def printed_trend() -> pd.DataFrame:
     """Table 5."""
-    table = printed(KEY, "table5").set_index("term")[["estimate", "se", "t"]]
-    return table.rename(columns={"estimate": "Estimate", "se": "SE"})
-
-
-@cache
-def official() -> AreaTable:
-    """Available income in the paper's years, less 2003, for which no figures ship."""
-    return inputs.read(IncomeRaoYu())
-
-
-@cache
-def every_year() -> AreaTable:
-    """Available income in all the years that ship."""
-    return inputs.read(IncomeRaoYu.of({"first_year": YEARS[0]}))
-
-
-def moves(areas: AreaTable, fits_by_errors: Mapping[str, sae.Results]) -> pd.DataFrame:
-    """Each area's standing by the survey, and each fit's move over ``SINCE`` with its margin."""
-    direct = areas.table.pivot(index="area", columns="year", values=areas.response)
-    standing = (100 * direct / direct.mean())[[*SINCE, direct.columns[-1]]]
-    parts = {"The survey": standing.rename(columns=str)}
-    for name, fit in fits_by_errors.items():
-        draws = fit.draws(4000, seed=1)
-        first, last = (draws.xs(year, axis=1, level="year") for year in SINCE)
-        moved = 100 * (last.div(last.mean(axis=1), axis=0) - first.div(first.mean(axis=1), axis=0))
-        parts[name] = pd.DataFrame({"Move": moved.mean(), "Margin": 1.96 * moved.std()})
-    return pd.concat(parts, axis=1)
+    table = printed(KEY, "table5").set_index("term")[["estimate", "se"]]
+    return table.set_axis(["Estimate", "SE"], axis=1)
 
 
 @cache
@@ -121,7 +90,7 @@ def fay_herriot(component: str, year: int) -> Recovered:
 
 
 def fay_herriot_gaps() -> pd.DataFrame:
-    """The largest gaps between each Fay-Herriot refit and the print."""
+    """The largest gaps between each Fay-Herriot refit and the printed column."""
     rows = {}
     for component in COMPONENTS:
         for year in YEARS:
@@ -139,55 +108,24 @@ def fay_herriot_gaps() -> pd.DataFrame:
     return pd.DataFrame(rows).T.rename_axis(["component", "year"])
 
 
-@cache
-def overlapping() -> dict[float, sae.Results]:
-    """Rao-Yu for available income, by the correlation of successive sampling errors."""
-    return fits.with_overlap(official(), sae.RaoYu)
+def lead(models: Mapping[str, Any]) -> pd.DataFrame:
+    """Each model's median gain, and how often it beats both the survey and Fay-Herriot."""
+    gains = tables.gains(models)
+    ahead = gains.drop(columns="Fay-Herriot").gt(gains["Fay-Herriot"].clip(lower=1), axis=0)
+    columns = {"Median gain": gains.median(), "Ahead of both, %": 100 * ahead.mean()}
+    return pd.DataFrame(columns, gains.columns)
 
 
-def rao_yu() -> sae.Results:
-    """Rao-Yu for available income, with independent sampling errors as in the paper."""
-    return overlapping()[0.0]
-
-
-@cache
-def reductions() -> pd.DataFrame:
-    """The REE reduction of Fay-Herriot, and of Rao-Yu under each overlap."""
-    yearly = fits.stacked(fits.each_year(official(), sae.FayHerriot))
-    models = {"Fay-Herriot": yearly} | {str(k): fit for k, fit in overlapping().items()}
-    table = sae.compare(models)["ree_reduction"]
-    return table.set_axis(["Fay-Herriot", *overlapping()], axis=1)
-
-
-@cache
-def with_stand_in() -> sae.Results:
-    """The same fit with a copy of 2004 as 2003, and its parameters held. Only its MSE counts."""
-    areas = official()
+def with_earlier_year(areas: AreaTable) -> AreaTable:
+    """The panel with a copy of its first year before it. Only an MSE may be taken from it."""
     copy = areas.table.query("year == @YEARS[0]").assign(year=YEARS[0] - 1)
-    longer = replace(areas, table=pd.concat([copy, areas.table], ignore_index=True))
-    with fits.many_fits():
-        return panel.model(longer, sae.RaoYu).fit(fixed=rao_yu().variance_components.to_dict())
+    return replace(areas, table=pd.concat([copy, areas.table], ignore_index=True))
 
 
-@cache
-def rao_yu_on(terms: str) -> sae.Results:
-    """Rao-Yu for available income on other terms, which may include ``gdp_index``."""
-    areas = official()
-    table = areas.table.assign(gdp_index=panel.gdp_index(areas.table))
-    other = replace(areas, table=table, formula=f"{areas.response} ~ {terms}")
-    with fits.many_fits():
-        return panel.model(other, sae.RaoYu).fit(mse=None)
-
-
-def per_cent_gaps(values: pd.Series) -> pd.Series:
-    """How far estimates of available income are from the printed Rao-Yu ones, in per cent."""
+def distance(estimates: pd.Series) -> float:
+    """The RMS distance of available incomes from the printed Rao-Yu ones, in per cent."""
     theirs = printed_estimates("available")["rao_yu"]
-    return 100 * (values.reindex(theirs.index) / theirs - 1)
-
-
-def distance_from_print(fit: sae.Results, column: str = "estimate") -> float:
-    """The root mean square of ``per_cent_gaps``."""
-    return rms_gap(per_cent_gaps(fit.estimates[column]), 0)
+    return 100 * rms_gap(estimates.reindex(theirs.index) / theirs, 1)
 
 
 def ree_gaps(fit: sae.Results) -> pd.Series:
@@ -197,93 +135,38 @@ def ree_gaps(fit: sae.Results) -> pd.Series:
     return (gaps**2).groupby("year").mean() ** 0.5
 
 
-def our_gains() -> pd.Series:
-    """Our version of Table 4's first column."""
-    table = reductions()
-    return (table[0.0] / table["Fay-Herriot"]).reindex(printed_gains().index)
-
-
-def gains_on_fay_herriot() -> pd.DataFrame:
-    """The two columns of Table 4 that follow from Tables 2 and 3."""
-    tables = {component: printed_estimates(component) for component in COMPONENTS}
-    return pd.DataFrame({c: t["rao_yu_vs_direct"] / t["fh_vs_direct"] for c, t in tables.items()})
-
-
-def misses_of_next_year() -> pd.Series:
-    """How far the printed figures of 2011 are from the survey of 2012, which they never saw."""
-    last = printed_year("available", YEARS[1])[["direct", "rao_yu"]]
-    following = voivodship_panel().set_index(["area", "year"]).xs(YEARS[1] + 1, level="year")
-    return next_year_misses(last, following["available"])
-
-
-def beside_print(component: str, measure: str) -> pd.DataFrame:
-    """The ``"estimate"`` or ``"ree"`` columns of Table 2 or 3, beside ours where we have them."""
-    theirs, suffix = printed_estimates(component), "_ree" if measure == "ree" else ""
-    ours = {"fh": fits.stacked({year: fay_herriot(component, year).fit for year in YEARS})}
-    if component == "available":
-        ours["rao_yu"] = rao_yu().estimates.reindex(theirs.index)
-    columns = {("Direct", "Printed"): theirs[f"direct{suffix}"]}
+def beside_printed(component: str, rao_yu: sae.Results | None = None) -> pd.DataFrame:
+    """Table 2 or 3, with the Fay-Herriot refits and, if there is one, our Rao-Yu fit."""
+    theirs = printed_estimates(component)
+    refit = fits.stacked({year: fay_herriot(component, year).fit for year in YEARS})
+    columns = {
+        ("Direct", "zł"): theirs["direct"],
+        ("Direct", "REE"): theirs["direct_ree"],
+        ("Fay-Herriot, zł", "Paper"): theirs["fh"],
+        ("Fay-Herriot, zł", "Recovered"): refit["estimate"],
+        ("Fay-Herriot, REE", "Paper"): theirs["fh_ree"],
+        ("Fay-Herriot, REE", "Ours"): refit["ree"],
+    }
+    for unit, printed_column, column in (
+        ("zł", "rao_yu", "estimate"),
+        ("REE", "rao_yu_ree", "ree"),
+    ):
+        columns[f"Rao-Yu, {unit}", "Paper"] = theirs[printed_column]
+        if rao_yu is not None:
+            columns[f"Rao-Yu, {unit}", "Ours"] = rao_yu.estimates[column]
     for model, name in MODELS.items():
-        if model in ours:
-            columns[name, "Ours"] = ours[model][measure]
-        columns[name, "Printed"] = theirs[f"{model}{suffix}"]
-    if measure == "ree":
-        columns["Printed reduction", "FH"] = theirs["fh_vs_direct"]
-        columns["Printed reduction", "Rao-Yu"] = theirs["rao_yu_vs_direct"]
-    return pd.DataFrame(columns).swaplevel().sort_index()
+        columns["The paper's gain", name] = theirs[f"{model}_vs_direct"]
+    return pd.DataFrame(columns, theirs.index).swaplevel().sort_index()
 
 
-def real_income(areas: AreaTable) -> pd.DataFrame:
-    """Real income, with ``t`` and GDP per person where Poland is 100.
-
-    Current prices are turned into the base year's, and others are left as they are.
-    Only the years of the shipped series have that index, so only they are kept.
-    """
-    prices, series = (cpi() / 100).cumprod(), voivodship_panel()
-    index = series[["area", "year"]].assign(gdp_index=panel.gdp_index(series))
-    table = areas.table[["area", "year"]].assign(real=areas.table[areas.response])
-    table = table.dropna().merge(index)
-    if areas.prices.base == "current":
-        table["real"] *= prices[BASE_YEAR] / table["year"].map(prices)
-    return table.assign(t=table["year"] - BASE_YEAR + 1)
-
-
-def has_trend(areas: AreaTable) -> bool:
-    """Whether the panel has the five years of voivodships' incomes that the cubic needs."""
-    return panel.is_yearly_income(areas) and real_income(areas)["year"].nunique() > 4
-
-
-def trend_years() -> AreaTable:
-    """The shipped years that the paper's trend covers."""
-    return panel.between(every_year(), BASE_YEAR, LAST_YEAR)
-
-
-def trend_provenance(areas: AreaTable, *, beside_print: bool) -> list[str]:
-    """Where the trend's figures come from. It uses no sampling variances."""
-    own = ["user's"] * ("user's" in areas.provenance)
-    return [*own, "official", *["printed"] * beside_print]
-
-
-def cubic_trend(table: pd.DataFrame, clustered: bool = False) -> Any:
-    """Fit the paper's trend by least squares; ``clustered`` lets an area's errors be correlated."""
-    from statsmodels.regression.linear_model import OLS
-
-    model = OLS.from_formula(f"real ~ {' + '.join([*TERMS.values()][1:])}", table)
-    if clustered:
-        return model.fit(cov_type="cluster", cov_kwds={"groups": table["area"].factorize()[0]})
-    return model.fit()
-
-
-def printed_trend(table: pd.DataFrame) -> pd.Series:
-    """The curve of Table 5, at the rows of a table."""
-    a, b, c, d, e = printed_table()["Estimate"]
-    t = table["t"]
-    return a + b * table["gdp_index"] + c * t + d * t**2 + e * t**3
-
-
-def trend_table(table: pd.DataFrame) -> pd.DataFrame:
-    """The coefficients under the paper's letters, with plain and clustered standard errors."""
-    fit = cubic_trend(table)
-    columns = {"Estimate": fit.params, "SE": fit.bse, "t": fit.tvalues}
-    columns["Clustered SE"] = cubic_trend(table, clustered=True).bse
-    return pd.DataFrame(columns).set_axis(pd.Index([*TERMS], name="term"))
+def real_income() -> pd.DataFrame:
+    """The shipped years of the paper's trend, in the base year's prices, with its printed curve."""
+    prices, table = (cpi() / 100).cumprod(), voivodship_panel().query("year <= 2012")
+    t, gdp_index = table["year"] - BASE_YEAR + 1, panel.gdp_index(table)
+    a, b, c, d, e = printed_trend()["Estimate"]
+    return table.assign(
+        real=table["available"] * prices[BASE_YEAR] / table["year"].map(prices),
+        t=t,
+        gdp_index=gdp_index,
+        printed=a + b * gdp_index + c * t + d * t**2 + e * t**3,
+    )

@@ -1,12 +1,15 @@
 """The verdict on the paper's claims, its rows of the scorecard, and what seems wrong in it."""
 
 from functools import cache
+from typing import Any
 
-from sae_book.chapters.income import fits, panel
-from sae_book.chapters.income.components import LABELS
-from sae_book.chapters.income.other_components import stored
-from sae_book.chapters.income_rao_yu import paper
+import pandas as pd
+
+import sae_lib as sae
+from sae_book.chapters.income import fits, panel, tables
+from sae_book.chapters.income_rao_yu import inputs, paper
 from sae_book.chapters.income_rao_yu.paper import KEY, YEARS
+from sae_book.chapters.outside_results import stored
 from sae_book.chapters.scorecard import (
     PRINTED,
     Claim,
@@ -19,16 +22,17 @@ from sae_book.chapters.scorecard import (
     rms_gap,
     verdict_of,
 )
+from sae_book.io.loading.area_table import AreaTable
+from sae_book.parameters import IncomeRaoYu
 
 #: The paper calls a time correlation above this very high.
 VERY_HIGH = 0.9
-#: The paper's example of a better estimate: Pomorskie's self-employment income, and the next
-#: year's direct estimate as its text quotes it.
-EXAMPLE_AREA, EXAMPLE_NEXT_YEAR = "22", 154
 
+_BY_SOURCE = "income_by_source"
+_MAJOR = ["Available income", "Hired work"]
 _ASSUMED = (
     "Rao-Yu is refitted without 2003, with the variances of 2005–2010 assumed, and on GDP in "
-    "złoty, which was chosen because it fits the print better than the index does."
+    "złoty, which was chosen because it comes nearer the paper than the index does."
 )
 _OWN_WORK = (
     "Self-employment is refitted on an official series that does not ship, with salary and GDP, "
@@ -41,60 +45,89 @@ _RECOVERED = (
 _TWO_YEARS = "Drawn from the two printed years."
 
 
+@cache
+def _areas() -> AreaTable:
+    return inputs.read(IncomeRaoYu())
+
+
+def _fit(areas: AreaTable, kind: Any = sae.RaoYu, **options: Any) -> sae.Results:
+    with fits.many_fits():
+        return panel.model(areas, kind, **options).fit()
+
+
+@cache
+def _models() -> dict[str, Any]:
+    """The article's fits of available income."""
+    models: dict[str, Any] = {"Fay-Herriot": fits.stacked(fits.each_year(_areas(), sae.FayHerriot))}
+    for name, overlap in paper.OVERLAPS.items():
+        models[name] = _fit(_areas(), sampling_correlation=overlap)
+    return models
+
+
 def headline() -> str:
     """One line on what we found."""
-    cut = 1 - 1 / paper.reductions().median()
+    plain, rao_yu, _, revisited = paper.lead(_models())["Median gain"]
     return (
-        f"Using a voivodship's other years cuts its relative standard error by {cut[0.0]:.0%}, "
-        f"where a model of one year cuts it by {cut['Fay-Herriot']:.0%}. The survey revisits its "
-        f"households, which may lower the first figure to {cut[0.4]:.0%}."
+        f"Using a voivodship's other years divides its relative standard error by {rao_yu:.2f}, "
+        f"where a model of one year divides it by {plain:.2f}. The survey revisits its "
+        f"households, which may lower the first figure to {revisited:.2f}."
     )
 
 
 @cache
 def claims() -> list[Claim]:
     """The paper's main claims, in our words."""
-    divergence = [_above_one(component) for component in ("self_employment", "hired_work")]
-    return [_precision(), _correlation(), _small_components(), growth(), dynamics(), *divergence]
-
-
-def _above_one(component: str) -> Claim:
-    """The claim is about the estimate. The authors leave open whether the regions truly diverge."""
-    ours = stored(component)
-    verdict = verdict_of(ours["dynamic_rho"] > 1, ours["spans_above_1"] > ours["spans"] / 2)
-    remedy = " The paper's own sampling errors would tell." * (verdict == "inconclusive")
-    return Claim(
-        KEY,
-        f"For {LABELS[component]} the dynamic model's ρ exceeds 1, though other models do not "
-        "clearly show that regions diverge.",
-        verdict,
-        f"We find {ours['dynamic_rho']:.2f} on all years, with a standard error of "
-        f"{ours['dynamic_rho_se']:.2f}, and more than 1 on {ours['spans_above_1']:.0f} of "
-        f"{ours['spans']:.0f} six-year spans.{remedy}",
-        "does-a-component-diverge",
-        ships=False,
-    )
+    divergence = [_above_one("Self-employment"), _above_one("Hired work"), _no_other()]
+    return [_precision(), *_by_size(), _correlation(), _growth(), _dynamics(), *divergence]
 
 
 def _precision() -> Claim:
-    table = paper.reductions()
-    typical, panels = table.median(), table.drop(columns="Fay-Herriot")
-    ahead = panels.gt(table["Fay-Herriot"].clip(lower=1), axis=0).mean()
+    table = paper.lead(_models())
+    plain, rao_yu, _, revisited = table["Median gain"]
+    ahead = table["Ahead of both, %"].dropna()
     return Claim(
         KEY,
         "Rao-Yu is usually more precise than both the survey and Fay-Herriot.",
-        verdict_of(*(ahead > 0.5)),
-        f"It divides the survey's relative error by {typical[0.0]:.2f} in the median case, where "
-        f"Fay-Herriot reaches {typical['Fay-Herriot']:.2f}. The survey revisits households, and if "
-        f"its errors correlate at 0.2 or 0.4 the first figure is {typical[0.2]:.2f} or "
-        f"{typical[0.4]:.2f}. At 0.4 Rao-Yu leads in {ahead[0.4]:.0%} of cases.",
-        "findings",
+        verdict_of(*(ahead > 50)),
+        f"Rao-Yu divides the survey's relative error by {rao_yu:.2f} in the median case, and "
+        f"Fay-Herriot by {plain:.2f}. The survey revisits households. If its errors correlate at "
+        f"0.4, Rao-Yu's gain is {revisited:.2f}, and it leads in {ahead.iloc[-1]:.0f}% of cases.",
+        "gains",
     )
 
 
+def _by_size() -> list[Claim]:
+    table = stored(_BY_SOURCE)["gains"][["Rao-Yu on Fay-Herriot", "The same in the paper"]]
+    ours, theirs = (table[column] for column in table)
+    minor = Claim(
+        KEY,
+        "A minor component, such as self-employment, gains more than total income does, though a "
+        "very rare one may not.",
+        verdict_of(*(table.loc["Self-employment"] > table.loc["Available income"])),
+        f"Rao-Yu divides Fay-Herriot's relative error by {ours['Self-employment']:.2f} for "
+        f"self-employment and by {ours['Available income']:.2f} for the total. The two printed "
+        f"years give {theirs['Self-employment']:.2f} and {theirs['Available income']:.2f}.",
+        f"{_BY_SOURCE}#gains",
+        ships=False,
+    )
+    major = Claim(
+        KEY,
+        "For major incomes, such as the total and hired work, Rao-Yu gains less on Fay-Herriot "
+        "than for the others.",
+        verdict_of(*(table.loc[_MAJOR].max() < table.drop(_MAJOR).min())),
+        f"We find gains of {ours['Available income']:.2f} for the total and "
+        f"{ours['Hired work']:.2f} for hired work, against {ours.drop(_MAJOR).min():.2f} or more "
+        f"for the others. The errors of hired work are all assumed, and the two printed years give "
+        f"it a gain of only {theirs['Hired work']:.2f}.",
+        f"{_BY_SOURCE}#gains",
+        ships=False,
+    )
+    return [minor, major]
+
+
 def _correlation() -> Claim:
-    rhos = [fit.variance_components["rho_time"] for fit in paper.overlapping().values()]
-    theirs = paper.printed_parameters().loc["available", "rho_time"]
+    rhos = [_models()[name].variance_components["rho_time"] for name in paper.OVERLAPS]
+    theirs = paper.printed_parameters().loc["available", "Time ρ"]
     return Claim(
         KEY,
         f"For some incomes the correlation from year to year is above {VERY_HIGH}.",
@@ -105,57 +138,71 @@ def _correlation() -> Claim:
     )
 
 
-def _small_components() -> Claim:
-    theirs, table = paper.printed_gains().median(), paper.reductions()
-    whole = (table[0.0] / table["Fay-Herriot"]).median()
-    own_work = stored("self_employment")["gain_on_fay_herriot"]
-    return Claim(
-        KEY,
-        "A minor component, such as self-employment, gains more than total income does, though a "
-        "very rare one may not.",
-        verdict_of(own_work > whole, theirs["self_employment"] > theirs["available"]),
-        f"In our refits the median gain on Fay-Herriot is {own_work:.2f} for self-employment and "
-        f"{whole:.2f} for the total. The two printed years give {theirs['self_employment']:.2f} "
-        f"and {theirs['available']:.2f}.",
-        "figure-5",
-        ships=False,
-    )
-
-
-def growth() -> Claim:
-    """The authors' reading of their high correlation."""
-    before = paper.rao_yu().variance_components
-    after = paper.rao_yu_on("gdp_per_capita + C(year)").variance_components
-    removed = 1 - after["sigma2_time"] / before["sigma2_time"]
+def _growth() -> Claim:
+    before = _models()["Rao-Yu"].variance_components
+    after = _fit(panel.on(_areas(), "gdp_per_capita + C(year)")).variance_components
     return Claim(
         KEY,
         "In the authors' opinion, the high correlation illustrates the growth of incomes.",
-        verdict_of(removed > 0.5, after["rho_time"] <= VERY_HIGH),
-        f"Taking out each year's national level removes {removed:.0%} of the innovations' "
-        f"variance, but the correlation stays at {after['rho_time']:.2f}. A period without growth "
-        "would tell.",
-        "what-the-correlation-means",
+        verdict_of(
+            after["sigma2_time"] < before["sigma2_time"] / 2, after["rho_time"] <= VERY_HIGH
+        ),
+        "Taking out each year's national level lowers the innovations' variance from "
+        f"{before['sigma2_time']:,.0f} to {after['sigma2_time']:,.0f}, but the correlation stays "
+        f"at {after['rho_time']:.3f}. A period without growth would tell.",
+        "table-1",
     )
 
 
-def dynamics() -> Claim:
-    """The authors' example of an estimate that the next survey bore out."""
-    case = paper.printed_year("self_employment", YEARS[1]).loc[EXAMPLE_AREA]
-    off = (case[["direct", "rao_yu"]] - EXAMPLE_NEXT_YEAR).abs()
-    own_work = stored("self_employment").rename(lambda key: key.removeprefix("next_year_miss_"))
-    whole = paper.misses_of_next_year()
+def _dynamics() -> Claim:
+    misses = stored(_BY_SOURCE)["next-survey"]
+    (example, own_work, whole) = (
+        f"{ry:.1f} against {direct:.1f}" for direct, ry in misses.to_numpy()
+    )
     return Claim(
         KEY,
         "In some cases Rao-Yu may follow real movements better than the survey does.",
-        verdict_of(*(miss["rao_yu"] < miss["direct"] for miss in (off, own_work, whole))),
-        f"In the paper's example Rao-Yu misses the next year's figure by {off['rao_yu']:.1f} zł, "
-        f"and the survey by {off['direct']:.1f} zł. Over all voivodships the two miss by "
-        f"{own_work['rao_yu']:.1f}% and {own_work['direct']:.1f}% for self-employment, and by "
-        f"{whole['rao_yu']:.1f}% and {whole['direct']:.1f}% for the total. Returning households "
-        "favour the survey in this test. An independent source of incomes would tell.",
-        "the-next-survey",
+        verdict_of(*(misses["Rao-Yu"] < misses["Direct"])),
+        f"Rao-Yu and the survey miss the next year's figure by {example} zł in the paper's "
+        f"example. Over all voivodships they miss by {own_work} per cent for self-employment, and "
+        f"by {whole} for the total. Returning households favour the survey in this test. An "
+        "independent source of incomes would tell.",
+        f"{_BY_SOURCE}#next-survey",
         PRINTED,
         ships=False,
+    )
+
+
+def _above_one(source: str) -> Claim:
+    """The claim is about the estimate. The authors leave open whether the regions truly diverge."""
+    ours = stored(_BY_SOURCE)["divergence"].loc[source]
+    return Claim(
+        KEY,
+        f"For {source.lower()} the dynamic model's point estimate of ρ exceeds 1, though other "
+        "models do not clearly show that regions diverge.",
+        verdict_of(ours["ρ"] > 1, ours["Spans above 1"] > ours["Spans"] / 2),
+        f"We find {ours['ρ']:.2f} on all years, with a standard error of {ours['SE']:.2f}, so the "
+        f"true value may lie on either side of one. The estimate is above one on "
+        f"{ours['Spans above 1']:.0f} of {ours['Spans']:.0f} six-year spans.",
+        f"{_BY_SOURCE}#divergence",
+        ships=False,
+    )
+
+
+def _no_other() -> Claim:
+    factors = {"as assumed": 1, "halved": 0.5, "doubled": 2}
+    table = tables.dynamic(
+        {name: _fit(panel.scaled(_areas(), k), sae.DynamicRaoYu) for name, k in factors.items()}
+    )
+    rho, halved, doubled = table["ρ"]
+    return Claim(
+        KEY,
+        "For no income but hired work and self-employment does the dynamic model's ρ exceed 1.",
+        verdict_of(*(table["ρ"] <= 1)),
+        f"For available income we find {rho:.2f}, with a standard error of "
+        f"{table.loc['as assumed', 'SE']:.2f}. With the assumed variances halved or doubled it is "
+        f"{halved:.2f} or {doubled:.2f}. Our panel lacks the paper's first year.",
+        "sliding-spans",
     )
 
 
@@ -174,17 +221,26 @@ def _part(name: str, best: str, *distances: Distance) -> Part:
     return Part(name, judge(distances, best), [*distances])
 
 
+def _self_employment() -> pd.Series:
+    return stored(_BY_SOURCE)["self-employment"].loc["salary + gdp_per_capita"]
+
+
 def _parameters() -> Row:
     ours = {
-        "available": ("Available income", paper.rao_yu().variance_components),
-        "self_employment": ("Self-employment", stored("self_employment")),
+        "available": (
+            "Available income",
+            _models()["Rao-Yu"].variance_components.rename(tables.SYMBOLS),
+        ),
+        "self_employment": ("Self-employment", _self_employment()),
     }
     parts = []
     for component, (name, fitted) in ours.items():
         theirs = paper.printed_parameters().loc[component]
-        rho = _late("gap in ρ", abs(fitted["rho_time"] - theirs["rho_time"]), 0.01)
-        shocks = 100 * abs(fitted["sigma2_time"] / theirs["sigma2_time"] - 1)
-        parts.append(_part(name, "approximated", rho, Distance("gap in σ², %", shocks)))
+        rho = _late("gap in ρ", abs(fitted["Time ρ"] - theirs["Time ρ"]), 0.01)
+        shocks = 100 * abs(fitted["Time σ²"] / theirs["Time σ²"] - 1)
+        area = abs(fitted["Area σ²"] - theirs["Area σ²"])
+        variances = Distance("gap in the time σ², %", shocks), Distance("gap in the area σ²", area)
+        parts.append(_part(name, "approximated", rho, *variances))
     note = f"{_ASSUMED} {_OWN_WORK} Its variances are well off the printed ones."
     return Row.of_parts(KEY, "Table 1", "Rao-Yu parameters", parts, note=note)
 
@@ -201,7 +257,7 @@ def _fay_herriot_ree(component: str) -> Part:
 
 
 def _available_income() -> list[Row]:
-    fit, on_gdp = paper.rao_yu(), paper.fay_herriot_gaps()["Official GDP"].loc["available"]
+    fit, on_gdp = _models()["Rao-Yu"], paper.fay_herriot_gaps()["Official GDP"].loc["available"]
     estimates = [
         _part(
             "Fay-Herriot estimates",
@@ -211,14 +267,14 @@ def _available_income() -> list[Row]:
         _part(
             "Rao-Yu estimates",
             "approximated",
-            _late("RMS gap, %", paper.distance_from_print(fit), 1),
-            Distance(
-                "RMS gap of the direct estimates, %", paper.distance_from_print(fit, "direct")
-            ),
+            _late("RMS gap, %", paper.distance(fit.estimates["estimate"]), 1),
+            Distance("RMS gap of the direct estimates, %", paper.distance(fit.estimates["direct"])),
         ),
     ]
     first, last = paper.ree_gaps(fit)
-    stand_in = paper.ree_gaps(paper.with_stand_in())[YEARS[0]]
+    with fits.many_fits():
+        longer = panel.model(paper.with_earlier_year(_areas()), sae.RaoYu)
+        stand_in = paper.ree_gaps(longer.fit(fixed=fit.variance_components.to_dict()))[YEARS[0]]
     errors = [
         _fay_herriot_ree("available"),
         _part(
@@ -235,26 +291,45 @@ def _available_income() -> list[Row]:
     )
     return [
         Row.of_parts(KEY, "Table 2", "Available income", estimates + errors, note=edge),
-        Row.of_parts(KEY, "Figure 1", "Estimates of available income", estimates, note=_ASSUMED),
-        Row.of_parts(KEY, "Figure 2", "REE of available income", errors, note=edge),
+        Row.of_parts(
+            KEY,
+            "Figure 1",
+            "Estimates of available income",
+            estimates,
+            note=_ASSUMED,
+            anchor="income_rao_yu#figure-1",
+        ),
+        Row.of_parts(
+            KEY,
+            "Figure 2",
+            "REE of available income",
+            errors,
+            note=edge,
+            anchor="income_rao_yu#figure-2",
+        ),
     ]
 
 
 def _other_components() -> list[Row]:
-    own_work, theirs = stored("self_employment"), paper.printed_gains()
+    own_work, theirs = _self_employment(), paper.printed_gains()
+    table_3 = paper.printed_estimates("self_employment")
     columns = [
         Part("Fay-Herriot estimates", "recomputed"),
         _fay_herriot_ree("self_employment"),
         _part(
             "Rao-Yu",
             "approximated",
-            _late("RMS gap in estimates, zł", own_work["estimates_gap"], 2),
-            Distance("RMS gap of the direct estimates, zł", own_work["direct_gap"]),
-            Distance("RMS gap in REE, points", own_work["ree_gap"]),
+            _late("RMS gap in estimates, zł", own_work["Gap, zł"], 2),
+            Distance(
+                "RMS gap of the direct estimates, zł", rms_gap(table_3["direct"], table_3["rao_yu"])
+            ),
+            Distance("RMS gap in REE, points", own_work["Gap, REE"]),
         ),
     ]
-    first, last = ((paper.our_gains() - theirs["available"]) ** 2).groupby("year").mean() ** 0.5
-    ratio = largest_gap(paper.gains_on_fay_herriot()["self_employment"], theirs["self_employment"])
+    gaps = tables.gains(_models(), "Fay-Herriot")["Rao-Yu"][theirs.index] - theirs["available"]
+    first, last = (gaps**2).groupby("year").mean() ** 0.5
+    implied = table_3["rao_yu_vs_direct"] / table_3["fh_vs_direct"]
+    ratio = largest_gap(implied, theirs["self_employment"])
     gains = [
         _part(
             "Available income",
@@ -277,8 +352,10 @@ def _other_components() -> list[Row]:
 
 
 def _trend() -> list[Row]:
-    table = paper.real_income(paper.trend_years())
-    ratio = paper.printed_trend(table) / paper.cubic_trend(table).fittedvalues
+    from statsmodels.regression.linear_model import OLS
+
+    table = paper.real_income()
+    ratio = table["printed"] / OLS.from_formula(paper.TREND, table).fit().fittedvalues
     gaps = [Distance("RMS gap between the two curves, %", 100 * rms_gap(ratio, 1))]
     note = (
         "Fitted to 2004–2012, not 2000–2012, in the prices of 2000; the paper names no base year."
@@ -291,7 +368,7 @@ def _trend() -> list[Row]:
 
 @cache
 def discrepancies() -> list[Discrepancy]:
-    """Where the paper's text parts from its tables, or from our fits."""
+    """Where the paper's text parts from its tables."""
     first = YEARS[0]
     whole, own_work = (paper.printed_year(component, first) for component in paper.COMPONENTS)
     reduction = own_work["rao_yu_vs_direct"]
@@ -307,7 +384,7 @@ def discrepancies() -> list[Discrepancy]:
             f"{reduction.mean():.3f} is thus a ratio of standard errors, and its square is "
             f"{reduction.mean() ** 2:.2f}. So the direct variance is about twice the Rao-Yu MSE, "
             f"not {100 * (reduction.mean() - 1):.1f}% above it. The paper understates its gain.",
-            "table-3",
+            "mean-gains",
         ),
         Discrepancy(
             KEY,
@@ -316,22 +393,6 @@ def discrepancies() -> list[Discrepancy]:
             f"income in {first} is presented as a gain on top of Fay-Herriot's. It is the whole "
             f"gain on the direct estimates. The gain on Fay-Herriot is {further.mean():.3f}, as "
             "Table 4 shows.",
-            "table-4",
+            "mean-gains",
         ),
-        *_divergence(),
     ]
-
-
-def _divergence() -> list[Discrepancy]:
-    spans = fits.sliding_spans(paper.official())
-    rho, se = spans[panel.AS_MEASURED, "ρ"], spans[panel.AS_MEASURED, "SE"]
-    if not (rho - 2 * se > 1).any():
-        return []
-    finding = (
-        "The paper finds a dynamic ρ above 1 for hired work and self-employment, and for no other "
-        f"income. We have {len(spans)} of its six-year spans of available income, and find "
-        f"{rho.min():.2f} to {rho.max():.2f}, with standard errors of {se.min():.2f} to "
-        f"{se.max():.2f}. Our variances are mostly assumed, which may be the cause. In logarithms, "
-        f"with an effect for each year, ρ is at most {spans[panel.IN_LOGS, 'ρ'].max():.2f}."
-    )
-    return [Discrepancy(KEY, "Section 3", finding, "sliding-spans")]

@@ -3,10 +3,13 @@
 from functools import cache
 
 import numpy as np
+from scipy.stats import chi2
 
-from sae_book.chapters.income.other_components import stored
+import sae_lib as sae
+from sae_book.chapters.income import tables
 from sae_book.chapters.income_spatio_temporal import paper
-from sae_book.chapters.income_spatio_temporal.paper import AVAILABLE, BENEFITS, KEY
+from sae_book.chapters.income_spatio_temporal.paper import FORMULA, KEY, YEAR
+from sae_book.chapters.outside_results import stored
 from sae_book.chapters.scorecard import (
     PRINTED,
     RELATED,
@@ -25,8 +28,8 @@ VISIBLE = 1.02
 #: The least correlation that we count as close agreement.
 CLOSE = 0.9
 
-_BOTH, _ONE_YEAR = "Spatio-temporal", ["FH", "Spatial FH"]
-_ON_AVAILABLE = "Shown for available income in 2004–2013, with assumed sampling variances."
+_BY_SOURCE = "income_by_source"
+_ON_BENEFITS = "Shown for all social benefits, a wider series, with assumed sampling variances."
 _HALF_REFITTED = (
     "The one-year models are refitted on two recovered covariates and official salary; no model's "
     "REE went into the recovery. The panel models cannot be refitted: their columns rest on "
@@ -42,126 +45,167 @@ _FIGURES = [
 ]
 
 
+@cache
+def _refits() -> paper.Refits:
+    """The article's fits."""
+    table, near = paper.benefits(), sae.neighbours("voivodships")
+    longer, held = paper.with_earlier_years(), paper.printed_variances()
+    rao_yu = sae.RaoYu("direct ~ 1", longer, ree="direct_ree")
+    both = sae.SpatioTemporalFayHerriot("direct ~ 1", longer, ree="direct_ree", neighbours=near)
+    return paper.Refits(
+        fh=sae.FayHerriot(FORMULA, table, variance="variance").fit(),
+        sfh=sae.SpatialFayHerriot(FORMULA, table, variance="variance", neighbours=near).fit(),
+        sar_error=sae.sar_error(FORMULA, table, neighbours=near),
+        rao_yu=rao_yu.fit(fixed=held.loc["Rao-Yu"].dropna().to_dict()),
+        stfh=both.fit(fixed=held.loc["Spatio-temporal"].to_dict()),
+    )
+
+
 def headline() -> str:
     """One line on what we found."""
-    typical, wider = paper.median_reductions().loc[BENEFITS], stored("social_benefits")
+    table = stored(_BY_SOURCE)["estimators"]
+    plain, rao_yu, both = table["Median gain"][["FH", "Rao-Yu", "Spatio-temporal"]]
     return (
-        "For income from benefits, using the other years cuts the relative standard error by "
-        f"{1 - 1 / typical['Rao-Yu']:.0%}. Using the neighbours as well cuts it by a further "
-        f"{1 - 1 / wider['gain_on_rao_yu']:.1%}."
+        f"For all social benefits, with assumed sampling errors, a model of one year divides the "
+        f"relative standard error by {plain:.2f}. With the other years the gain is {rao_yu:.2f}, "
+        f"and with the neighbours as well it is {both:.2f}."
     )
 
 
 @cache
 def claims() -> list[Claim]:
     """The paper's main claims, in our words."""
-    with_rao_yu = [_like_rao_yu(), beats_rao_yu(), _time_effects()]
-    return [_precision(), *with_rao_yu, _every_model(), space_alone(), _bias()]
+    on_space = [_space_alone(), _pattern()]
+    return [*_precision(), *_against_rao_yu(), _time_effects(), *on_space, *_distances()]
 
 
-def _precision() -> Claim:
-    table = paper.median_reductions().drop(index=BENEFITS)
-    rival, overlap = table[_ONE_YEAR].max(axis=1).clip(lower=1), paper.reductions_with_overlap()
-    return Claim(
+def _precision() -> list[Claim]:
+    gains = stored(_BY_SOURCE)["estimators"]["Median gain"]
+    four, revisited = gains[list(paper.MODELS.values())], gains["Errors correlated at 0.4"]
+    both, rival = gains["Spatio-temporal"], gains[["FH", "Spatial FH"]].max()
+    clearly = Claim(
         KEY,
         "The spatio-temporal model is clearly more precise than the survey and one-year models.",
-        verdict_of(*(table[_BOTH] > VISIBLE * rival), overlap.min() > VISIBLE * rival[AVAILABLE]),
-        f"On available income it divides the survey's relative error by {overlap[0.0]:.2f}, where "
-        f"one-year models reach {rival[AVAILABLE]:.2f}. The survey revisits households, and if its "
-        f"errors correlate at 0.4 the first figure is {overlap[0.4]:.2f}.",
-        "findings",
-        RELATED,
-    )
-
-
-def implied_gain() -> float:
-    """Rao-Yu's REE over the spatio-temporal one, by their leading terms at Table 1's parameters."""
-    g1 = paper.leading_term_ree()
-    return float((g1["rao_yu"] / g1["stfh"]).median())
-
-
-def _like_rao_yu() -> Claim:
-    return Claim(
-        KEY,
-        "It performs much like Rao-Yu, which uses the other years but no neighbours.",
-        verdict_of(1 / VISIBLE < implied_gain() < VISIBLE),
-        f"At the printed parameters their relative errors differ by {implied_gain() - 1:.1%} in "
-        f"the median voivodship. We count less than {VISIBLE - 1:.0%} as a tie.",
-        "can-the-neighbours-help",
-        PRINTED,
-    )
-
-
-def beats_rao_yu() -> Claim:
-    """The count of voivodships is no test: it is of one year, and within the bootstrap's noise."""
-    theirs, refitted = paper.benefits(), stored("social_benefits")["gain_on_rao_yu"]
-    wins = (theirs["stfh_ree"] < theirs["rao_yu_ree"]).sum()
-    return Claim(
-        KEY,
-        "It improves on Rao-Yu: so says the abstract, and the conclusions say sometimes.",
-        verdict_of(implied_gain() > VISIBLE, refitted > VISIBLE),
-        f"On all social benefits we find a gain of {refitted - 1:z.1%}. In the printed year it "
-        f"leads in {wins} of {len(theirs)} voivodships, by no more than the noise of a bootstrap. "
-        "The paper's own series would tell.",
-        "can-the-neighbours-help",
+        verdict_of(*(gain > VISIBLE * max(rival, 1) for gain in (both, revisited))),
+        f"On all social benefits it divides the survey's relative error by {both:.2f}, and "
+        f"one-year models by {rival:.2f} at most. The survey revisits households, and if its "
+        f"errors correlate at 0.4 the first figure is {revisited:.2f}.",
+        f"{_BY_SOURCE}#estimators",
         RELATED,
         ships=False,
     )
-
-
-def _every_model() -> Claim:
-    ours, theirs = paper.median_reductions().loc[AVAILABLE], paper.benefits()
-    return Claim(
+    each = Claim(
         KEY,
         "Over all the years, each of the four small area models is more precise than the survey.",
-        verdict_of(*(ours > VISIBLE)),
-        f"On available income they divide its relative error by {ours.min():.2f} to "
-        f"{ours.max():.2f}. There are exceptions: in the printed year the spatial Fay-Herriot "
-        f"model loses in {(theirs['sfh_vs_direct'] < 1).sum()} of {len(theirs)} voivodships.",
-        "figure-4",
-        RELATED,
-    )
-
-
-def space_alone() -> Claim:
-    """Space in a model of one year."""
-    best = paper.best_yearly_spatial_gain()
-    return Claim(
-        KEY,
-        "Neighbours improve a one-year model, though not in every year, nor if the correlation is "
-        "low.",
-        verdict_of(best > VISIBLE),
-        f"In the best year of our two panels they gain {best - 1:.1%} on Fay-Herriot. The paper's "
-        "own series would tell.",
-        "can-the-neighbours-help",
+        verdict_of(*(four > VISIBLE)),
+        f"On all social benefits they divide its relative error by {four.min():.2f} to "
+        f"{four.max():.2f} in the median case. Single voivodships and years are exceptions.",
+        f"{_BY_SOURCE}#estimators",
         RELATED,
         ships=False,
     )
+    return [clearly, each]
+
+
+def _against_rao_yu() -> list[Claim]:
+    table = _refits().against_rao_yu()
+    printed, implied = table.loc["As printed"], table.loc["By g₁ alone", "Median gain"]
+    judged = {
+        "The spatio-temporal model performs much like Rao-Yu, which has no neighbours.": (
+            1 / VISIBLE < implied < VISIBLE,
+            f"At the paper's own parameters its median gain on Rao-Yu is {implied:.3f}.",
+        ),
+        "The spatio-temporal model is sometimes more precise than Rao-Yu, the conclusions say.": (
+            printed["Gains above 1"] > 0,
+            f"In the printed year it leads in {printed['Gains above 1']:.0f} of "
+            f"{printed['Voivodships']:.0f} voivodships, though by no more than a bootstrap's "
+            "noise.",
+        ),
+        "The spatio-temporal model improves on Rao-Yu, as the abstract says.": (
+            implied > VISIBLE,
+            f"At the paper's own parameters its median gain on Rao-Yu is {implied:.3f}, which is a "
+            f"tie. The printed errors give {printed['Median gain']:.3f}.",
+        ),
+    }
+    return [
+        Claim(KEY, claim, verdict_of(test), evidence, "against-rao-yu", PRINTED)
+        for claim, (test, evidence) in judged.items()
+    ]
 
 
 def _time_effects() -> Claim:
     theirs = paper.benefits()
-    in_print = theirs["rao_yu_time_effect"].corr(theirs["stfh_time_effect"])
+    correlation = theirs["rao_yu_time_effect"].corr(theirs["stfh_time_effect"])
     return Claim(
         KEY,
-        "The two models find much the same time effects.",
-        verdict_of(in_print > CLOSE),
-        f"Their correlation in the printed year is {in_print:.3f}.",
+        "Rao-Yu and the spatio-temporal model find much the same time effects.",
+        verdict_of(correlation > CLOSE),
+        f"Their correlation in the printed year is {correlation:.3f}.",
         "table-2",
         PRINTED,
     )
 
 
-def _bias() -> Claim:
+def _space_alone() -> Claim:
+    best = stored(_BY_SOURCE)["by-year"]["Gain on FH"].max()
     return Claim(
         KEY,
-        "The simpler models may be less biased than those that use time.",
+        "Neighbours improve a one-year model, though not in every year, nor if the correlation is "
+        "low.",
+        verdict_of(best > VISIBLE),
+        f"In the best year of all social benefits their gain on Fay-Herriot is {best:.3f}. The "
+        "paper's own series would tell.",
+        f"{_BY_SOURCE}#by-year",
+        RELATED,
+        ships=False,
+    )
+
+
+def _pattern() -> Claim:
+    results = stored(_BY_SOURCE)
+    local = results["regions"]["Local Moran's I"]
+    has_space = results["space"].loc["Spatio-temporal", "Evidence of space"] > chi2.ppf(0.95, 1)
+    return Claim(
+        KEY,
+        "The area effects have a spatial pattern, though not in every year, and it is most evident "
+        "in the north-west and the south-east.",
+        verdict_of(has_space, *(local[["North-west", "South-east"]] > local["The rest"])),
+        "All social benefits have a spatial pattern. Local Moran's I is "
+        f"{local['South-east']:.2f} in the south-east and {local['North-west']:.2f} in the "
+        f"north-west, against {local['The rest']:.2f} elsewhere. The paper's own series would "
+        "tell.",
+        f"{_BY_SOURCE}#regions",
+        RELATED,
+        ships=False,
+    )
+
+
+def _distances() -> list[Claim]:
+    table, count = _refits().distances(), len(paper.benefits())
+    consistency, distance = table["Mean |CC|, %"], table["RMS distance, in SEs"]
+    # The true values would pass this limit in one survey of twenty.
+    limit = np.sqrt(chi2.ppf(0.95, count) / count)
+    others = distance.drop("SAR error").max()
+    regressions = Claim(
+        KEY,
+        "The SAR regressions of econometrics may be insufficient for small area estimation.",
+        verdict_of(distance["SAR error"] > limit, others < limit),
+        f"In the printed year the SAR error regression lies {distance['SAR error']:.2f} standard "
+        "errors from the direct estimates, which is more than sampling error can explain. The "
+        f"small area models lie {others:.2f} away at most.",
+        "distances",
+    )
+    bias = Claim(
+        KEY,
+        "The simpler small area models may be less biased than those that use time.",
         verdict_of(),
-        "The paper's measure is the distance from the direct estimate, which is no bias: the true "
-        "values would score worse on it. They are unknown.",
-        "are-simpler-models-less-biased",
+        f"In the printed year Fay-Herriot is {consistency['FH']:.2f}% from the direct estimates on "
+        f"average, and Rao-Yu {consistency['Rao-Yu']:.2f}%. But that is no bias: the true values, "
+        "which are unknown, would be further still.",
+        "distances",
         PRINTED,
     )
+    return [regressions, bias]
 
 
 @cache
@@ -169,7 +213,8 @@ def scorecard() -> list[Row]:
     """One row for each of the six tables and six figures."""
     rows = [*_panel_tables(), _yearly_parameters(), _consistency(), *_errors()]
     for number, title in enumerate(_FIGURES, start=1):
-        rows.append(Row(KEY, f"Figure {number}", title, "analogue", note=_ON_AVAILABLE))
+        anchor = f"{_BY_SOURCE}#figure-{number}"
+        rows.append(Row(KEY, f"Figure {number}", title, "analogue", [], _ON_BENEFITS, anchor))
     return rows
 
 
@@ -180,30 +225,23 @@ def _part(name: str, best: str, judged: dict[str, tuple[float, float]]) -> Part:
 
 
 def _panel_tables() -> list[Row]:
-    theirs, g1 = paper.benefits(), paper.leading_term_ree()
-    rho = stored("social_benefits")["rho_space"] - paper.printed_variances()["rho_space"].max()
-    parts = [
-        Part(
-            paper.MODELS[model],
-            "recomputed",
-            [
-                Distance(
-                    "largest gap from the REE of g1, points",
-                    largest_gap(ree, theirs[f"{model}_ree"]),
-                )
-            ],
-        )
-        for model, ree in g1.items()
-    ]
+    theirs = paper.printed_variances().rename(columns=tables.SYMBOLS).loc["Spatio-temporal"]
+    ours = stored(_BY_SOURCE)["space"].loc["Spatio-temporal"]
+    gaps = [Distance(f"gap in {name}", abs(ours[name] - value)) for name, value in theirs.items()]
+    parts = []
+    for model, ree in _refits().leading_ree().items():
+        gap = largest_gap(ree, paper.benefits()[f"{model}_ree"])
+        distance = Distance("largest gap from the REE of g1, points", gap)
+        parts.append(Part(paper.MODELS[str(model)], "recomputed", [distance]))
     return [
         Row(
             KEY,
             "Table 1",
             "Parameters of the panel models",
             "analogue",
-            [Distance("gap in the spatial ρ, on all benefits", abs(rho))],
-            f"{_ON_AVAILABLE} That panel cannot test space. A wider series of benefits can, and "
-            "its spatial ρ depends on the covariates.",
+            gaps,
+            f"{_ON_BENEFITS} Only the spatial ρ comes near, and it depends on the covariates.",
+            f"{_BY_SOURCE}#space",
         ),
         Row.of_parts(
             KEY,
@@ -217,36 +255,35 @@ def _panel_tables() -> list[Row]:
 
 
 def _yearly_parameters() -> Row:
-    fitted = paper.one_year_parameters()
-    gaps = (fitted["Ours"] - fitted["Printed"]).abs()
+    gaps = (_refits().parameters() - paper.printed_parameters().loc[YEAR]).abs()
     parts = [
         _part(
             "SAR error, 2013",
             "reproduced",
             {
-                "gap in ρ": (gaps["sar_error_lambda"], 0.01),
-                "gap in log-likelihood": (gaps["sar_error_loglik"], 0.02),
+                "gap in ρ": (gaps["SAR error", "ρ"], 0.01),
+                "gap in log-likelihood": (gaps["SAR error", "log L"], 0.02),
             },
         ),
         _part(
             "FH and spatial FH, 2013",
             "recomputed",
             {
-                "gap in ρ": (gaps["sfh_rho"], 0.01),
-                "largest gap in log-likelihood": (gaps[["fh_loglik", "sfh_loglik"]].max(), 0.02),
+                "gap in ρ": (gaps["Spatial FH", "ρ"], 0.01),
+                "largest gap in log-likelihood": (gaps[:, "log L"].drop("SAR error").max(), 0.02),
             },
         ),
         Part("2003–2012", "analogue"),
     ]
     note = (
         "The Fay-Herriot parameters of 2013 went into the recovery of the covariates, and the SAR "
-        f"regression did not. The other years cannot be refitted. {_ON_AVAILABLE}"
+        f"regression did not. The other years cannot be refitted. {_ON_BENEFITS}"
     )
     return Row.of_parts(KEY, "Table 3", "One-year models, year by year", parts, note=note)
 
 
 def _derived(table: str, tolerance: float) -> Part:
-    gap = paper.largest_difference(table, "Derived")
+    gap = _refits().largest_gap(table, "Derived")
     return _part("Panel models", "recomputed", {"largest gap from Table 2": (gap, tolerance)})
 
 
@@ -266,7 +303,7 @@ def _consistency() -> Row:
 
 def _errors() -> list[Row]:
     def refitted(table: str, tolerance: float) -> Part:
-        gap = paper.largest_difference(table)
+        gap = _refits().largest_gap(table)
         return _part("FH and spatial FH", "reproduced", {"largest gap": (gap, tolerance)})
 
     ree = [refitted("ree", 0.015), Part("Panel models", "recomputed")]
@@ -280,10 +317,9 @@ def _errors() -> list[Row]:
 @cache
 def discrepancies() -> list[Discrepancy]:
     """Where the paper's tables are easily read for more than they show."""
-    theirs, g1 = paper.benefits(), paper.leading_term_ree()
+    theirs, gains = paper.benefits(), _refits().against_rao_yu()
     worse = (theirs[["sfh_vs_direct", "sfh_vs_fh"]] < 1).sum()
-    ratio = theirs["stfh_ree"] / theirs["rao_yu_ree"]
-    leading = (g1["stfh"] / g1["rao_yu"] - 1).abs().max()
+    printed, leading = gains.loc["As printed"], gains.loc["By g₁ alone"]
     return [
         Discrepancy(
             KEY,
@@ -298,13 +334,14 @@ def discrepancies() -> list[Discrepancy]:
         Discrepancy(
             KEY,
             "Tables 2, 5 and 6",
-            f"The spatio-temporal REE is {ratio.min():.2f} to {ratio.max():.2f} times the Rao-Yu "
-            "one, which invites a ranking of the two by voivodship. At the printed parameters the "
-            f"REEs of their leading terms differ by {leading:.0%} at most. The ratios scatter by "
-            f"{ratio.std():.0%}, and a bootstrap of {paper.PAPER_REPLICATES} replicates, the "
-            "default of the function in the appendix, scatters by "
-            f"{1 / np.sqrt(2 * paper.PAPER_REPLICATES):.0%}. The differences look like simulation "
+            f"The printed gain on Rao-Yu runs from {printed['Least']:.3f} to "
+            f"{printed['Most']:.3f}, which invites a ranking of the two models by voivodship. At "
+            f"the printed parameters the MSEs' leading terms give {leading['Least']:.3f} to "
+            f"{leading['Most']:.3f}. The printed gains have a standard deviation of "
+            f"{printed['SD']:.3f}, and a bootstrap of {paper.PAPER_REPLICATES} replicates, the "
+            "default of the function in the appendix, gives "
+            f"{1 / np.sqrt(2 * paper.PAPER_REPLICATES):.3f}. The differences look like simulation "
             "noise.",
-            "table-2",
+            "against-rao-yu",
         ),
     ]
