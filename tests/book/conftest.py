@@ -1,6 +1,6 @@
 """The book as a user gets it: installed from a wheel into a clean environment, and built there.
 
-The browser tests open that site, so the suite executes the book only twice: here and under nbval.
+The site is built from the stored outputs, which nbval checks. The browser tests open it.
 """
 
 import os
@@ -63,7 +63,7 @@ def installed(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def built_from_wheel(installed):
-    installed.sae_book("build")
+    installed.sae_book("build", "--no-execute")
     return installed.folder / "_build" / "html"
 
 

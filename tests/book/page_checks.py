@@ -1,11 +1,13 @@
 """What can be wrong with a page in a browser. Each function returns the faults that it finds."""
 
+import io
 import os
 import re
 from urllib.parse import unquote, urlsplit
 
 import pytest
 from bs4 import BeautifulSoup
+from pypdf import PdfReader
 
 from sae_book.build.browser import DESKTOP, PHONE, find_chromium
 
@@ -73,6 +75,45 @@ def overflow(page):
         visit(top);
         if (document.documentElement.scrollWidth > width) found.push('the page scrolls sideways');
         return found;
+    }}""")
+    page.set_viewport_size(DESKTOP)
+    return found
+
+
+def printed_text(page):
+    sheets = PdfReader(io.BytesIO(page.pdf(prefer_css_page_size=True))).pages
+    return " ".join(" ".join(sheet.extract_text().split()) for sheet in sheets)
+
+
+def tables_cut_in_print(page):
+    """Tables whose last cell, of the last row and column, does not reach the paper.
+
+    Each gets a mark after its text. A browser leaves out of a PDF what lies wholly out of view.
+    """
+    names = page.evaluate(f"""() => [...{CONTENT}.querySelectorAll('table')].map((table, i) => {{
+        table.rows[table.rows.length - 1].lastElementChild.insertAdjacentHTML(
+            'beforeend', `<span style="white-space: nowrap">[[${{i}}]]</span>`);
+        return table.closest('[id]')?.id;
+    }})""")
+    text = printed_text(page).replace(" ", "") if names else ""
+    return [name for place, name in enumerate(names) if f"[[{place}]]" not in text]
+
+
+def unmarked_scrolling(page):
+    """On a phone: equations that give no sign that they scroll, and tables that lose names."""
+    page.set_viewport_size(PHONE)
+    found = page.evaluate(f"""async () => {{
+        await new Promise(resolve => setTimeout(resolve, 300));
+        const wide = selector => [...{CONTENT}.querySelectorAll(selector)]
+            .filter(box => box.scrollWidth > box.clientWidth + 2);
+        const equations = wide('div.math')
+            .filter(box => !getComputedStyle(box, '::after').content.includes('scrolls'));
+        const tables = wide('.sae-scroll').filter(box => {{
+            box.scrollLeft = box.scrollWidth;
+            const name = box.querySelector('tbody tr > :first-child').getBoundingClientRect();
+            return name.left < box.getBoundingClientRect().left - 1;
+        }});
+        return [...equations, ...tables].map(box => box.closest('[id]')?.id);
     }}""")
     page.set_viewport_size(DESKTOP)
     return found

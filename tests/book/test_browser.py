@@ -1,16 +1,17 @@
 """Every page of the built book, served on loopback and opened in Chromium."""
 
 import functools
-import io
 import threading
 from contextlib import contextmanager
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
+import pandas as pd
 import pytest
-from pypdf import PdfReader
 
-from sae_book.build import cells, sources
+from sae_book import datasets
+from sae_book.build import cells, sources, today
 from sae_book.build.browser import PHONE, chromium
+from sae_book.chapters.scorecard import PAPERS
 from tests.book import page_checks
 from tests.book.page_checks import needs_chromium, visit
 
@@ -70,12 +71,15 @@ def test_page(open_page, name):
     page = open_page(name, color_scheme="dark")
     assert page.evaluate("document.documentElement.dataset.theme") == "dark"
     assert page.locator("article h1").first.is_visible()
+    cut = page_checks.tables_cut_in_print(page)  # while the page is still folded
     page_checks.unfold(page)
     found = {
+        "print": cut,
         "maths": page_checks.untypeset_maths(page),
         "alt text": page_checks.images_without_alt(page),
         "dark theme": page_checks.illegible(page),
         "phone": page_checks.overflow(page),
+        "scrolling": page_checks.unmarked_scrolling(page),
         "loading": page.faults,
     }
     assert {kind: faults for kind, faults in found.items() if faults} == {}
@@ -111,13 +115,72 @@ def test_search_finds_rao_yu(open_page):
 
 
 @needs_chromium
-def test_a_solution_drops_down(open_page, site):
-    page = open_page(pages_with(site, 'class="solution')[0])
-    solution = page.locator(".solution").first
+def test_a_click_anywhere_on_a_solutions_bar_opens_it_alone(open_page):
+    page = open_page("book/course/fay_herriot", viewport=PHONE)
+    bar = page.locator(".solution > .admonition-title").nth(1)
+    for share in (0.2, 0.35, 0.5, 0.93):
+        for opened in ([False, True, False], [False] * 3):
+            bar.click(position={"x": share * bar.bounding_box()["width"], "y": 15})
+            shown = "all => all.slice(0, 3).map(one => !one.matches('.toggle-hidden'))"
+            assert page.locator(".solution").evaluate_all(shown) == opened
     content = "s => s.querySelector('.admonition-title ~ *').getBoundingClientRect().height"
-    assert solution.evaluate(content) == 0
-    solution.locator(".toggle-button").click()
+    assert page.locator(".solution").first.evaluate(content) == 0
+    page.locator(".solution .toggle-button").first.click()
     page.wait_for_function(f"({content})(document.querySelector('.solution')) > 10")
+    assert page.faults == []
+
+
+@needs_chromium
+@pytest.mark.parametrize("button", [".dropdown-download-buttons > button", ".primary-toggle"])
+def test_a_button_shows_the_keyboards_focus(open_page, button):
+    page = open_page(PAGES[0])
+    page.keyboard.press("Tab")
+    target = page.locator(f".bd-header-article {button}")
+    outline = "button => getComputedStyle(button).outlineStyle"
+    assert target.evaluate(outline) == "none"
+    target.focus()
+    assert target.evaluate(outline) == "solid"
+
+
+@needs_chromium
+def test_the_home_page_leads_to_each_papers_entry_and_address(open_page):
+    page = open_page(PAGES[0])
+    links = page.locator(".tag_papers a[href*=bibliography]").evaluate_all(
+        "a => a.map(x => x.href)"
+    )
+    for link, paper in zip(links, PAPERS.values(), strict=True):
+        page.goto(link)
+        entry = page.locator(".citation:target")
+        assert paper.citation.split()[0].rstrip(",") in entry.inner_text()
+        assert entry.locator("a[href^=https]").count() == 1
+
+
+@needs_chromium
+@pytest.mark.parametrize("size", [{}, {"viewport": PHONE}])
+def test_the_first_screen_links_every_release_of_poland_today(open_page, size):
+    page = open_page(PAGES[0], **size)
+    for place, _, _ in today.runs():
+        box = page.locator(f"a[href='../{place}/report.html']").bounding_box()
+        assert box["y"] + box["height"] < page.viewport_size["height"]
+
+
+@pytest.mark.parametrize(
+    ("release", "file", "column", "first_year"),
+    [
+        ("income", "voivodships.csv", "available_income", 2004),
+        ("poverty", "voivodship_poverty.csv", "poverty", 2019),
+    ],
+)
+def test_poland_today_holds_every_official_figure(site, release, file, column, first_year):
+    official = pd.read_csv(datasets.data_path("gus", file)).query("year >= @first_year")
+    folder = site / "today" / release
+    table = pd.read_csv(folder / "en/estimates.csv").query("level == 'area'")
+    published = table.set_index([table["area"].astype(int), "year"])["direct"].dropna()
+    assert published.to_dict() == official.set_index(["teryt", "year"])[column].dropna().to_dict()
+    for language, word in {"en": "experimental", "pl": "eksperymental"}.items():
+        page = (folder / language / "report.html").read_text(encoding="utf-8")
+        assert f'<html lang="{language}' in page
+        assert word in page
 
 
 def every(kind, open_page, site):
@@ -170,7 +233,6 @@ def test_the_download_button_gives_the_notebook(open_page):
     notebook = cells.read(download.value.path())
     assert "output_dir" in cells.defaults(notebook)
     text = "\n".join(cell.source for cell in notebook.cells)
-    assert "# Your answer" in text
     assert "{solution" not in text
     assert "{cite" not in text
 
@@ -184,6 +246,8 @@ def test_the_checks_notice_a_bad_page(browser, tmp_path):
             f'<script src="{other_host}/script.js"></script><img src="gone.png">'
             '<span class="math">x</span><div style="width: 900px">wide</div>'
             '<p class="sae-note" style="color: #eee">pale</p><a href="#nowhere">link</a>'
+            '<div id="cut" class="sae-scroll" style="overflow: auto"><table width="3000">'
+            '<tr><td>name</td><td align="right">1</td></tr></table></div>'
         )
         page = visit(browser, f"{address}/bad.html")
     for fault in ("request to another host", "404", "console: ours"):
@@ -191,31 +255,46 @@ def test_the_checks_notice_a_bad_page(browser, tmp_path):
     assert page_checks.untypeset_maths(page) == ["x"]
     assert len(page_checks.images_without_alt(page)) == 1
     assert len(page_checks.illegible(page)) == 2
+    assert page_checks.tables_cut_in_print(page) == ["cut"]
+    assert page_checks.unmarked_scrolling(page) == ["cut"]
     assert len(page_checks.overflow(page)) == 2
     assert page_checks.broken_links(tmp_path) == ["bad.html: #nowhere"]
     page.close()
 
 
 @needs_chromium
-@pytest.mark.parametrize("word", ["EBLUP", "REE", "shrinkage"])
+@pytest.mark.parametrize("word", ["EBLUP", "REE", "shrinkage", "EU-SILC", "ubóstwo"])
 def test_a_search_for_a_term_gives_its_definition_first(browser, site, word):
     with serving(site) as address:
         page = visit(browser, f"{address}/search.html?q={word}")
         first = page.locator("ul.search li a").first.get_attribute("href")
-    assert f"glossary.html#term-{word}".lower() in first.lower()
+    assert f"glossary.html#term-{word}".lower().replace("ó", "o") in first.lower()
 
 
-def test_terms_are_linked_once_and_no_placeholder_or_check_reaches_a_page(site):
+def test_terms_are_linked_once_and_no_check_reaches_a_page(site):
     lesson = (site / "book/course/fay_herriot.html").read_text(encoding="utf-8")
     assert lesson.count("glossary.html#term-EBLUP") == 1
     assert "<strong>Right.</strong>" not in lesson
-    assert "_ADDRESS" not in (site / "book/setup.html").read_text(encoding="utf-8")
+
+
+def test_without_a_repository_the_set_up_page_says_where_the_source_is(site):
+    page = (site / "book/setup.html").read_text(encoding="utf-8").partition("<article")[2]
+    assert "Its source is the folder" in page
+    assert "rocket" not in page
 
 
 @needs_chromium
 def test_a_printed_page_keeps_its_folded_tables_and_solutions(browser, site):
     page = visit(browser, (site / "book/course/assignment.html").as_uri())
-    printed = PdfReader(io.BytesIO(page.pdf()))
-    text = " ".join(" ".join(sheet.extract_text().split()) for sheet in printed.pages)
+    text = page_checks.printed_text(page)
     assert "Nearly sure" in text.partition("The key for seed")[2]
     assert "Divide above and below" in text
+
+
+@needs_chromium
+def test_the_dark_theme_prints_light_and_comes_back(open_page):
+    page = open_page("book/course/fay_herriot", color_scheme="dark")
+    theme = "document.documentElement.dataset.theme"
+    page.evaluate(f"addEventListener('beforeprint', () => window.printedIn = {theme})")
+    page.pdf(page_ranges="1")
+    assert (page.evaluate("printedIn"), page.evaluate(theme)) == ("light", "dark")

@@ -9,22 +9,13 @@ import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from sae_book.build import cells, sources
+from sae_book.build import sources
 from sae_book.build.sources import ROOT
 from sae_lib import __version__
 
 
 def with_installation(test):
     return pytest.mark.whole_book(pytest.mark.xdist_group("site")(test))
-
-
-def check_run(installed, folder):
-    installed.sae_book("run", "silesia_counties", "-p", "output_dir", folder)
-    output = installed.folder / folder
-    assert pd.read_csv(output / "estimates.csv")["area"].nunique() == 36
-    assert json.loads((output / "run.json").read_text())["chapter"] == "silesia_counties"
-    assert "Can it be trusted?" in (output / "report.html").read_text(encoding="utf-8")
-    assert (output / "estimates.gpkg").is_file()
 
 
 @with_installation
@@ -45,33 +36,37 @@ def test_the_wheel_carries_the_book_and_the_data_inside_the_package(installed):
 
 
 @with_installation
-def test_build_from_the_wheel_gives_every_page_with_the_stored_numbers(built_from_wheel):
-    def texts(path):
-        outputs = (out for cell in cells.read(path).cells for out in cell.get("outputs", []))
-        return [
-            out.data["text/markdown"] for out in outputs if "text/markdown" in out.get("data", {})
-        ]
-
+def test_build_from_the_wheel_gives_every_page(built_from_wheel):
     for page in sources.pages():
         assert (built_from_wheel / f"{page}.html").is_file()
-    for path in sources.notebooks().values():
-        assert texts(built_from_wheel / "_sources" / path.relative_to(ROOT)) == texts(path)
 
 
 @with_installation
 def test_run_from_the_wheel(installed):
-    check_run(installed, "from-wheel")
+    installed.sae_book("run", "silesia_counties", "-o", "run")
+    output = installed.folder / "run"
+    assert json.loads((output / "run.json").read_text())["chapter"] == "silesia_counties"
+    assert len(pd.read_csv(output / "public/estimates.csv").query("level == 'area'")) == 36
+    assert "będziński" in (output / "public/report.html").read_text(encoding="utf-8")
+    assert (output / "public/estimates.gpkg").is_file()
 
 
 @with_installation
-def test_run_and_build_from_a_git_url(installed):
-    url = f"git+{installed.repository().as_uri()}"
-    installed.install("--force-reinstall", "--no-deps", url)
+def test_a_git_url_installs_the_same_files_as_the_wheel(installed):
+    def packages():
+        found = installed.folder.glob("venv/**/site-packages/sae_*/**/*.*")
+        return {
+            path: path.read_bytes()
+            for path in found
+            if path.is_file() and path.suffix != ".pyc" and ".dist-info" not in str(path)
+        }
+
+    from_wheel = packages()
+    installed.install("--force-reinstall", "--no-deps", f"git+{installed.repository().as_uri()}")
     origin = next(installed.folder.glob("venv/**/sae_book-*.dist-info/direct_url.json"))
     assert json.loads(origin.read_text())["vcs_info"]["vcs"] == "git"
-    check_run(installed, "from-git")
-    installed.sae_book("build", "--no-execute", "-o", "from-git-site")
-    assert (installed.folder / "from-git-site/html/book/silesia_counties.html").is_file()
+    assert from_wheel
+    assert packages() == from_wheel
 
 
 def test_requirements_pin_every_dependency():

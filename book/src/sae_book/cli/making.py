@@ -27,7 +27,7 @@ from sae_lib.errors import SaeError
 @click.option(
     "--internal",
     is_flag=True,
-    help="Show all results on your data, withheld or not: never publish.",
+    help="Show withheld results on your data too. Not for publication.",
 )
 @trust_option
 def build(
