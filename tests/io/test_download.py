@@ -11,8 +11,8 @@ import pytest
 from click.testing import CliRunner
 
 from sae_book.cli.download import download
+from sae_book.download import bdl_client
 from sae_book.io import load_data
-from sae_book.io.files.providers import bdl_client
 from sae_lib.errors import DownloadError, InputError
 
 KEY = "secret-0123-key"
@@ -149,7 +149,7 @@ def test_flags(run, api, output, flag):
     api.flags = {(0, "2023"): flag, (1, "2022"): 20}
     result = run("-v", "salary")
     assert load_data(output)["salary"].isna().tolist() == [False, True] + [False] * 4
-    assert "low precision were kept: 10 in 2022" in result.stderr
+    assert "low precision (v): 10 in 2022" in result.stderr
     assert "salary has missing values in 2023" in result.stderr
 
 

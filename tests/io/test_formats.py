@@ -10,8 +10,7 @@ import pyreadstat
 import pytest
 from pandas.testing import assert_frame_equal
 
-from sae_book.io import read_table
-from sae_book.io.files.formats import limits
+from sae_book.io.files import limits, read_table
 from sae_lib.errors import DataWarning, InputError, TooLargeError
 from tests.io.test_official import rows
 from tests.io.test_tables import CLEAN, EXPECTED, zipped
@@ -203,8 +202,12 @@ def test_a_code_page_in_doubt_is_asked_for(write, page, name):
 
 def test_sentinels_are_missing_and_named(write):
     text = "area,x,y,moved\nA,-666666666,1.5,-999\nB,5,-9999,-1200\nC,7,2.5,30\n"
-    with pytest.warns(DataWarning, match=r"-666666666 in 'x' \(A\), -9999 in 'y' \(B\)\.$"):
+    with pytest.warns(DataWarning) as caught:
         table = read_table(write(text))
+    assert [str(warning.message) for warning in caught] == [
+        "table.csv: 'x' is flagged as gap code, and left missing (-666666666): A.",
+        "table.csv: 'y' is flagged as gap code, and left missing (-9999): B.",
+    ]
     assert rows(table) == [["A", None, 1.5, -999], ["B", 5, None, -1200], ["C", 7, 2.5, 30]]
 
 
@@ -240,7 +243,7 @@ def test_a_file_cut_short_is_refused_in_our_words(tmp_path, write, ending):
     path = FILES / ending
     if ending in WRITERS:
         WRITERS[ending](EXPECTED, str(path := tmp_path / "whole"))
-    with pytest.raises(InputError, match="cannot be read as|is damaged"):
+    with pytest.raises(InputError, match="cannot be read|is damaged"):
         read_table(write(path.read_bytes()[: path.stat().st_size // 3]))
 
 

@@ -3,7 +3,7 @@ import json
 
 import pytest
 
-from sae_book.io import read_table
+from sae_book.io.files import read_table
 from sae_lib.errors import DataWarning, InputError
 from tests.shared_material import OUTSIDE, needs_outside
 

@@ -5,8 +5,8 @@ import json
 import pandas as pd
 import pytest
 
-from sae_book.io import read_table
-from sae_lib.errors import DataWarning
+from sae_book.io.files import read_file, read_table
+from sae_lib.errors import DataWarning, InputError
 from tests.io.test_official import rows
 from tests.io.test_tables import zipped
 from tests.shared_material import OUTSIDE, needs_outside
@@ -101,8 +101,9 @@ def test_the_old_csv_groups_thousands_with_commas(write):
         [2015, "PL21", "EUR", "8,115", ""],
     ]
     assert read_table(write(as_csv(cells, ",")))["value"][0] == 8115
-    with pytest.warns(DataWarning, match="'8,115'.* 8115.*decimal"):
-        assert read_table(write(as_csv(cells)))["value"][0] == 8115
+    with pytest.raises(InputError, match="'8,115'.* 8115, set decimal to point"):
+        read_table(write(as_csv(cells)))
+    assert read_table(write(as_csv(cells)), decimal="point")["value"][0] == 8115
     assert read_table(write(as_csv(cells)), decimal=",")["value"][0] == 8.115
 
 
@@ -202,14 +203,14 @@ API = [
     ids=["csv", "zip", "json", "api csv"],
 )
 def test_census_tables(write, content):
-    with pytest.warns(DataWarning, match="taken as missing"):
+    with pytest.warns(DataWarning, match="left missing"):
         table = read_table(write(content))
     assert rows(table.iloc[:, :4]) == [
         ["01001", "Alder County, X", 51200, 2100],
         ["01003", "Birch County, X", None, None],
     ]
     assert list(table)[:2] == ["geoid", "name"]
-    assert table.attrs["margins"] == {"B19013_001E": "B19013_001M"}
+    assert read_file(write(content)).declared.margins == {"B19013_001E": "B19013_001M"}
 
 
 def test_a_census_table_below_a_title(write):
@@ -223,8 +224,8 @@ def test_a_census_table_as_its_website_shows_it(write):
         '"Median income","51,200","±2,100","61,000","*****"\n'
     )
     table = read_table(write(text))
-    assert rows(table) == [["Ohio", 51200, 2100], ["Utah", 61000, None]]
-    assert table.attrs["margins"] == {"median_income": "median_income_moe"}
+    assert rows(table) == [["Ohio", 51200, 2100], ["Utah", 61000, 0]]
+    assert read_file(write(text)).declared.margins == {"median_income": "median_income_moe"}
 
 
 @needs_outside

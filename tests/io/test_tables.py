@@ -7,8 +7,7 @@ import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
 
-from sae_book.io import read_table
-from sae_book.io.files.formats import limits
+from sae_book.io.files import limits, read_table
 from sae_lib.errors import DataWarning, InputError, TooLargeError
 
 pytestmark = pytest.mark.filterwarnings("error::sae_lib.errors.DataWarning")
@@ -124,7 +123,7 @@ def test_thousands_inferred_from_other_columns_are_announced(write):
     [
         (
             "area;y\nA;7\nB;1.234\n",
-            r"'1.234' \(line 3, column 'y'\) may mean 1.234 or 1234.*parameter decimal",
+            r"'1.234' \(line 3, column 'y'\) .* If it is 1234, set decimal to comma",
         ),
         ("area;y\nA;1.5\nB;2,5\n", "line 2.*decimal point.*line 3.*decimal comma"),
         ("area,y\nA,1.5\nB,2.5\nC,1O.5\n", r"'1O.5' \(line 4, column 'y'\) is not a number"),
@@ -139,11 +138,14 @@ def test_thousands_inferred_from_other_columns_are_announced(write):
         ("area,y\nGyőr,1\n".encode("cp1250"), "line 2.*Győr.*Gyõr.*parameter encoding"),
         (CLEAN.encode() + b"12,\xff,2023,1,1\n", "Line 4 is not valid utf-8"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "binary"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1", "cannot be read as a workbook"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "workbook.* cannot be read|cannot be read as a workbook"),
         ("<!DOCTYPE html><p>Error", "web page"),
         (zipped(a=CLEAN)[:-30], "damaged"),
         (zipped(a=CLEAN, b=CLEAN), "one table"),
-        (zipped(**{"[Content_Types].xml": "<"}), "cannot be read as a workbook"),
+        (
+            zipped(**{"[Content_Types].xml": "<"}),
+            "workbook.* cannot be read|cannot be read as a workbook",
+        ),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
 )
@@ -202,7 +204,7 @@ def test_a_formula_without_its_result_is_not_read_as_missing(workbook):
 def test_a_huge_file_is_refused_unread(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(limits.MOST_BYTES + 1)
-    with pytest.raises(TooLargeError, match="600 MB"):
+    with pytest.raises(TooLargeError, match="600,000,000 bytes"):
         read_table(tmp_path / "huge.csv")
 
 

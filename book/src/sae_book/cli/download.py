@@ -2,13 +2,12 @@
 
 import datetime
 import sys
-import warnings
 from contextlib import closing
 from pathlib import Path
 
 import click
 
-from sae_lib.errors import DataWarning, InputError
+from sae_lib.errors import InputError
 
 _FIRST_YEAR = 1995
 _YEAR = click.IntRange(_FIRST_YEAR, 2100)
@@ -81,7 +80,7 @@ def download(
 ) -> None:
     """Get income and its covariates from the GUS Local Data Bank, as data for a chapter."""
     from sae_book.download.bdl_client import Client
-    from sae_book.io.files.providers.bdl import choose_variables, download_table
+    from sae_book.download.variables import choose_variables, download_table
     from sae_book.report.export import write_table
     from sae_book.report.folders import scratch_in
 
@@ -96,16 +95,13 @@ def download(
     pages = output.with_name(f".{output.name}.pages.json")
     # The folder comes first, so that one we cannot write to costs no requests.
     with scratch_in(output.parent) as scratch, closing(client):
-        with warnings.catch_warnings(record=True) as caught, client.resuming(pages):
-            warnings.simplefilter("always", DataWarning)
+        with client.resuming(pages):
             table = download_table(client, variables, level, years, _report)
         try:
             write_table(table, scratch / output.name)
             (scratch / output.name).replace(output)
         except OSError as error:
             raise InputError(f"Cannot write {output} ({error.strerror}). Choose another.") from None
-    for warning in caught:
-        _report(str(warning.message))
     for name in variables:
         if gaps := sorted(set(table["year"][table[name].isna()])):
             _report(f"{name} has missing values in {', '.join(map(str, gaps))}.")

@@ -6,13 +6,35 @@ import unicodedata
 
 # Headers of area ids and of area names, best first.
 CODE_HEADERS = (
-    *("area", "code", "kod", "teryt", "kod_teryt", "area_code", "area_id"),
-    *("nuts", "nuts_id", "nuts2", "nuts3", "geo", "geoid", "geo_id"),
+    "area",
+    "code",
+    "kod",
+    "teryt",
+    "kod_teryt",
+    "area_code",
+    "area_id",
+    "nuts",
+    "nuts_id",
+    "nuts2",
+    "nuts3",
+    "geo",
+    "geoid",
+    "geo_id",
 )
 NAME_HEADERS = (
-    *("name", "nazwa", "area_name", "jednostka_terytorialna", "powiat", "county"),
-    *("podregion", "subregion", "wojewodztwo", "voivodship", "voivodeship"),
+    "name",
+    "nazwa",
+    "area_name",
+    "jednostka_terytorialna",
+    "powiat",
+    "county",
+    "podregion",
+    "subregion",
+    "wojewodztwo",
+    "voivodship",
+    "voivodeship",
 )
+ID_HEADERS = CODE_HEADERS + NAME_HEADERS
 YEAR_HEADERS = ("year", "rok", "lata", "time", "time_period")
 PRECISION_HEADERS = ("se", "variance", "ree")
 

@@ -4,7 +4,13 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
+import numpy as np
 import pandas as pd
+
+from sae_book.io.names import ID_HEADERS, slug
+from sae_lib.labels import as_text, listing
+
+SIGN_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", " ": "space", ".": "point"}
 
 
 class Meaning(StrEnum):
@@ -42,6 +48,25 @@ class Flag:
     rows: tuple[int, ...]
     signs: tuple[str, ...] = ()
 
+    def describe(self, table: pd.DataFrame) -> str:
+        """Say what is flagged, and in which rows of its table."""
+        ids = [name for name in table if slug(name) in ID_HEADERS][:1]
+        rows = table.loc[list(self.rows), ids + list(table.filter(["year"]))]
+        places = [" in ".join(as_text(row)) or f"row {k + 1}" for k, *row in rows.itertuples()]
+        meaning = self.meaning.replace("_", " ")
+        if self.meaning in (Meaning.OPEN_INTERVAL, Meaning.GAP_CODE):
+            meaning += ", and left missing"
+        return (
+            f"{self.column!r} is flagged as {meaning} ({listing(self.signs)}): {listing(places)}."
+        )
+
+
+def flags_where(marked: Any, meaning: Meaning, column: str, signs: pd.Series) -> list[Flag]:
+    """Return a flag for the marked rows, or none if there are none."""
+    rows = np.flatnonzero(marked)
+    found = tuple(as_text(signs.iloc[rows].unique()))
+    return [Flag(meaning, column, tuple(rows.tolist()), found)] if len(rows) else []
+
 
 @dataclass(frozen=True)
 class Declared:
@@ -77,5 +102,5 @@ class TableFile:
     table: pd.DataFrame
     declared: Declared = field(default_factory=Declared)
     how: HowRead = field(default_factory=HowRead)
-    #: Columns of numbers that are kept as text, each with the error to give if it is needed.
+    #: Columns that cannot be trusted as numbers, each with the error to give if it is needed.
     faults: dict[str, str] = field(default_factory=dict)

@@ -14,7 +14,7 @@ from zipfile import ZipFile
 
 from defusedxml.ElementTree import fromstring, iterparse
 
-from sae_book.io.files.formats.limits import check_bytes, check_shape
+from sae_book.io.files.limits import check_bytes, check_shape
 from sae_lib.errors import InputError
 
 Place = tuple[int, int]

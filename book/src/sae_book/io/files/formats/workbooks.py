@@ -4,11 +4,14 @@ import io
 import zipfile
 from typing import Any
 
-from sae_book.io.files.formats.grid import Grid, filled, holds_figures, visible
-from sae_book.io.files.formats.limits import check_shape, is_zip
-from sae_book.io.files.formats.numbers import Cell, year_in
+from sae_book.io.files.cells.grid import Grid, filled, holds_figures, visible
+from sae_book.io.files.cells.numbers import Cell
+from sae_book.io.files.limits import check_shape
+from sae_book.io.files.options import Options
+from sae_book.io.files.table_file import HowRead
 from sae_lib.errors import InputError, TooLargeError
 from sae_lib.labels import listing
+from sae_lib.periods import year_in
 
 # A pivot export keeps its values in DANE, and leaves TABLICA for the spreadsheet to fill.
 _BDL_SHEETS = ("DANE", "DATA", "TABLICA", "TABLE")
@@ -17,17 +20,17 @@ _EUROSTAT_FRONT = {"Summary", "Structure", "Zusammenfassung", "Struktur", "Somma
 
 def is_workbook(content: bytes) -> bool:
     """Tell a workbook by its first bytes."""
-    return is_zip(content) or content.startswith(b"\xd0\xcf\x11\xe0")
+    return content.startswith(b"PK") or content.startswith(b"\xd0\xcf\x11\xe0")
 
 
-def read_workbook(content: bytes, sheet: str | None, where: str) -> tuple[Grid, dict[str, str]]:
+def read(content: bytes, options: Options) -> Grid:
     """Return the cells of the named sheet, or of the only one with a table, and what was read."""
     from python_calamine import PasswordError
 
     try:
         book = _Workbook(content)
-        sheet = _choose(book, sheet, where)
-        return book.grid(sheet), {"format": f"{book.kind} workbook", "sheet": sheet}
+        sheet = _choose(book, options.sheet or None, options.name)
+        return book.grid(sheet)
     except InputError:
         raise
     except PasswordError:
@@ -49,7 +52,7 @@ class _Workbook:
         from sae_book.io.files.formats.sheet_markup import ods_markup
 
         self.kind, self._markup = ".xls", {}
-        if is_zip(content):
+        if content.startswith(b"PK"):
             self._archive = zipfile.ZipFile(io.BytesIO(content))
             if "xl/workbook.bin" in self._archive.namelist():
                 raise InputError("An .xlsb workbook is not read. Save it as .xlsx or CSV.")
@@ -88,7 +91,7 @@ class _Workbook:
             ]
             if filled(row):
                 rows[top + 1] = row
-        grid = Grid(rows)
+        grid = Grid(rows, HowRead(f"{self.kind} workbook", title))
         for (top, left), (bottom, right) in sheet.merged_cell_ranges or markup.merged:
             # A label merged down a column belongs to every row that it spans.
             line = top + 1

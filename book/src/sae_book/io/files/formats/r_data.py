@@ -12,10 +12,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sae_book.io.files.formats import limits
-from sae_book.io.files.formats.code_pages import decoded, find_encoding
-from sae_book.io.files.formats.data_files import with_labels
-from sae_book.io.files.formats.grid import ROW_NAMES
+from sae_book.io.files import limits
+from sae_book.io.files.cells.grid import ROW_NAMES, Layout
+from sae_book.io.files.cells.typed import typed_layout
+from sae_book.io.files.encoding import decode, find_encoding
+from sae_book.io.files.options import Options
+from sae_book.io.files.table_file import Declared, HowRead
 from sae_lib.errors import InputError, TooLargeError
 from sae_lib.labels import listing
 
@@ -30,8 +32,9 @@ def is_r_file(content: bytes) -> bool:
     return _START.match(content) is not None
 
 
-def read_r_file(content: bytes, name: str | None, encoding: str | None, where: str) -> pd.DataFrame:
-    """Return the named table, or the only data frame, with ``attrs["read"]``."""
+def read(content: bytes, options: Options) -> Layout:
+    """Return the named table, or the only data frame, with its labels."""
+    name, encoding, where = options.sheet or None, options.encoding, options.name
     try:
         parsed = _parse(content)
         objects = _objects(parsed.object, content.startswith(b"RD"))
@@ -45,9 +48,9 @@ def read_r_file(content: bytes, name: str | None, encoding: str | None, where: s
             f"It cannot be read as an R file ({error}). In R, save the table alone with saveRDS "
             "or write.csv."
         ) from error
-    read = {"format": "R data", "object": name, "encoding": texts.encoding}
-    table.attrs["read"] = {key: value for key, value in read.items() if value}
-    return table
+    how = HowRead(object=name, encoding=texts.encoding)
+    declared = Declared(value_labels=table.attrs.pop("labels", {}))
+    return typed_layout(table, options, how, declared, table.attrs.pop("set_aside"))
 
 
 def _parse(content: bytes) -> Any:
@@ -148,7 +151,7 @@ class _Texts:
 
     def _decode(self, item: Any) -> str:
         marked = "utf-8" if item.info.gp & _UTF_8 else "cp1252" if item.info.gp & _LATIN_1 else ""
-        return decoded(item.value, marked or self.encoding or "ascii")
+        return decode(item.value, marked or self.encoding or "ascii")
 
     def _unmarked(self, node: Any) -> list[bytes]:
         kind = node.info.type.name
@@ -181,9 +184,8 @@ def _table(node: Any, texts: _Texts) -> pd.DataFrame:
     for name, column in zip(names, node.value, strict=True) if _is_frame(node) else ():
         if (codes := _pairs(column.attributes).get("labels")) and name in table:
             words = texts(_pairs(codes.attributes)["names"])
-            table = with_labels(
-                table, str(name), dict(zip(_values(codes, texts), words, strict=True))
-            )
+            labels = dict(zip(_values(codes, texts), words, strict=True))
+            table.attrs.setdefault("labels", {})[name] = labels
     table.attrs["set_aside"] = [n for n, own in zip(names, columns, strict=True) if own is None]
     return table
 

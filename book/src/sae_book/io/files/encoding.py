@@ -46,7 +46,25 @@ _POLISH_HEADING = re.compile(rb"\b(powiat|gmina|kod|nazwa|rok|teryt|woj|podregio
 _MOST_WORDS = 2000
 
 
-def find_encoding(content: bytes) -> str:
+def find_encoding(content: bytes, stated: str | None = None) -> str:
+    """Return the encoding that is marked, stated or found."""
+    marks = {
+        b"\xff\xfe\0\0": "utf-32",
+        b"\xff\xfe": "utf-16",
+        b"\xfe\xff": "utf-16",
+        b"\xef\xbb\xbf": "utf-8",
+    }
+    head = content[:400]
+    for mark, encoding in marks.items():
+        if content.startswith(mark):
+            return encoding
+    for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if head[start::2].count(0) > len(head) / 4 > 4 * head[1 - start :: 2].count(0):
+            return encoding
+    return stated or ("latin-1" if b"\0" in content else _code_page(content))
+
+
+def _code_page(content: bytes) -> str:
     """Return UTF-8, or the one European code page in which the text spells words.
 
     Examples
@@ -76,8 +94,9 @@ def find_encoding(content: bytes) -> str:
     raise InputError(_unclear(content, sample.split(), [page for _, page in ranked]))
 
 
-def decoded(content: bytes, encoding: str) -> str:
+def decode(content: bytes, encoding: str | None) -> str:
     """Decode, and say where that fails."""
+    encoding = encoding or find_encoding(content)
     try:
         return content.decode(encoding)
     except LookupError:

@@ -2,36 +2,24 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from sae_book.io.files.formats.grid import Grid, filled, holds_figures
-from sae_book.io.files.formats.numbers import Cell, is_missing, is_number, period_in
-from sae_book.io.names import CODE_HEADERS, NAME_HEADERS, slug
+from sae_book.io.files.cells.grid import Grid, Layout, Place, filled, holds_figures
+from sae_book.io.files.cells.numbers import Cell, is_missing, is_number
+from sae_book.io.files.table_file import Declared
+from sae_book.io.names import ID_HEADERS, slug
 from sae_lib.errors import InputError
 from sae_lib.labels import as_text
+from sae_lib.periods import period_in
 
 _NOTE = re.compile(
     r"[#*¹²³©]|:$|special value|"
     r"\(?\w\)\s|[^\W\d][\w ]*:(\s|$)|(source|notes?|[źz]r[óo]d[łl]o|uwag[ai])\b",
     re.IGNORECASE,
 )
-
-
 _TOTALS = ("total", "grand total", "sum", "razem", "suma", "ogółem")
-
-
-@dataclass
-class Layout:
-    """A table's header rows, its cells indexed by line, and the lines of text around it."""
-
-    headers: list[list[str]]
-    body: pd.DataFrame
-    notes: dict[int, str]
-    #: The header rows again, with a group's heading above each of its columns.
-    spread: list[list[str]]
 
 
 def find_layout(grid: Grid) -> Layout:
@@ -51,8 +39,9 @@ def find_layout(grid: Grid) -> Layout:
         first += 1
     while start and _heads(grid, lines[start - 1], lines[start:first], numeric):
         start -= 1
-    heading = lines[start:first]
+    heading, labels = lines[start:first], {}
     if first + 1 < len(lines) and _describes_columns(rows[lines[first]], numeric):
+        labels = dict(zip(as_text(header), as_text(rows[lines[first]]), strict=False))
         first += 1
     if first + 1 < len(lines) and _numbers_columns(rows[lines[first]], rows[lines[first + 1]]):
         first += 1
@@ -69,12 +58,17 @@ def find_layout(grid: Grid) -> Layout:
     headers = [as_text((rows[line] + [""] * width)[:width]) for line in heading]
     spread = _spread(headers, heading, grid.spans)
     used = [k for k in range(width) if any(row[k] for row in headers) or (body[:, k] != "").any()]
-    aside = sorted(set(lines) - set(data) - set(heading))
+    kept = set(data)
+    aside = sorted(set(lines) - kept - set(heading))
     return Layout(
         [[row[k] for k in used] for row in headers],
         pd.DataFrame(body[:, used], index=data, dtype=object),
-        {line: " ".join(as_text(filled(rows[line]))) for line in aside},
-        [[row[k] for k in used] for row in spread],
+        grid.how,
+        Declared(labels=labels),
+        spread=[[row[k] for k in used] for row in spread],
+        positions=used,
+        notes={line: " ".join(as_text(filled(rows[line]))) for line in aside},
+        faults={used.index(k): why for (line, k), why in grid.faults.items() if line in kept},
     )
 
 
@@ -109,7 +103,7 @@ def _header_position(rows: list[list[Cell]], lines: list[int]) -> int:
 
 
 def _names_areas(cell: Cell) -> bool:
-    return slug(str(cell)) in CODE_HEADERS + NAME_HEADERS
+    return slug(str(cell)) in ID_HEADERS
 
 
 def _is_note(row: list[Cell]) -> bool:
@@ -169,7 +163,8 @@ def _describes_columns(row: list[Cell], numeric: set[int]) -> bool:
     """Tell the headings said again, at length or in another language."""
     cells = {cell for k, cell in enumerate(row) if k in numeric}
     wordy = [cell for cell in cells if not is_missing(cell) and re.search(r"[^\W\d]{3}", str(cell))]
-    return len(wordy) == len(numeric) > 1 and not holds_figures(row)
+    is_census = any("!!" in str(cell) or cell == "Geography" for cell in row)
+    return (is_census or len(wordy) == len(numeric) > 1) and not holds_figures(row)
 
 
 def _numbers_columns(row: list[Cell], following: list[Cell]) -> bool:
@@ -183,9 +178,7 @@ def _numbers_columns(row: list[Cell], following: list[Cell]) -> bool:
     return counts and len(cells) > 2 and any(words)
 
 
-def _spread(
-    headers: list[list[str]], lines: list[int], spans: dict[tuple[int, int], int]
-) -> list[list[str]]:
+def _spread(headers: list[list[str]], lines: list[int], spans: dict[Place, int]) -> list[list[str]]:
     """Repeat a merged heading. In a text file it reaches over the empty cells to its right."""
     spread = [list(row) for row in headers]
     for depth, (line, row) in enumerate(zip(lines[:-1], spread, strict=False)):

@@ -22,12 +22,12 @@ _NAME_WORDS = {"wyszczegolnienie", "specification", "jednostka"}
 def with_whole_codes(body: pd.DataFrame) -> pd.DataFrame:
     """Return a table's cells with its codes made whole. Other tables pass unchanged."""
     for name in body:
-        if slug(name) in CODE_HEADERS or {"teryt", "identyfikator", "symbol"} & {*words(name)}:
+        if slug(name) in CODE_HEADERS or {"teryt", "identyfikator", "symbol"} & set(words(name)):
             body = _unspaced(body, name)
     headings = {slug(name) for name in body}
     if headings.isdisjoint(CODE_HEADERS):
         body = _joined(body)
-    named = [name for name in body if _NAME_WORDS & {*words(name)[:1]}]
+    named = [name for name in body if _NAME_WORDS & set(words(name)[:1])]
     is_nameless = not any(slug(name) in NAME_HEADERS for name in body)
     if named and is_nameless and 2 * body[named[0]].nunique() > len(body):
         # Dots lead the eye from a name to its figures.
@@ -51,8 +51,8 @@ def _unspaced(body: pd.DataFrame, name: str) -> pd.DataFrame:
 def _joined(body: pd.DataFrame) -> pd.DataFrame:
     parts, names = {}, {}
     for part, digits, headings in _PARTS:
-        for name in (name for name in body if {*words(name)[-2:]} & {*headings}):
-            cells = pd.Series(as_text(body[name]), body.index, object).replace("-", "")
+        for name in (name for name in body if set(words(name)[-2:]) & set(headings)):
+            cells = pd.Series(as_text(body[name]), body.index, object).replace(["-", "nan"], "")
             if cells.str.fullmatch(rf"\d{{0,{digits}}}").all() and (cells != "").any():
                 parts[part], names[name] = cells.str.zfill(digits), part
                 break

@@ -2,13 +2,18 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
 
 from sae_book.download.bdl_client import Client
-from sae_book.io.files.providers import official
-from sae_book.io.loading.areas import poland
+from sae_book.io.files import TableFile
+from sae_book.io.files.cells.typed import typed_layout
+from sae_book.io.files.formats.json_replies import values_of
+from sae_book.io.files.options import Options
+from sae_book.io.files.sources import bdl
+from sae_book.io.files.table_file import HowRead
 from sae_book.io.names import slug, words
 from sae_lib.errors import DownloadError, InputError
 
@@ -50,7 +55,7 @@ def choose_variables(requests: Sequence[str], level: str) -> dict[str, Variable]
     for request in requests:
         name, _, number = request.partition("=")
         own = re.fullmatch("[0-9]+", number) and name and name == slug(name)
-        if name in (*chosen, "area", "name", "year"):
+        if name in (*chosen, "area", "name", "year") or name.removesuffix("_flag") in chosen:
             raise InputError(f"The table would have two columns {name!r}. Choose another name.")
         if not own and request not in VARIABLES:
             raise InputError(
@@ -68,30 +73,43 @@ def download_table(
     years: Sequence[int],
     report: Callable[[str], None],
 ) -> pd.DataFrame:
-    """Return ``area``, ``name``, ``year`` and a column per variable. No years means all."""
+    """Return ``area``, ``name``, ``year`` and a column per variable. No years means all.
+
+    A variable with flagged values also has ``NAME_flag``, of the flags' meanings.
+    """
     for name, variable in variables.items():
         report(f"{name}: {variable.id}, {_checked_title(client, name, variable)}")
     parts = []
     for name, variable in variables.items():
         query = {"unit-level": LEVELS[level], "year": list(years)}
-        units = list(client.results(f"data/by-variable/{variable.id}", query))
         try:
-            long = official.api_observations(units)
+            values = values_of(list(client.results(f"data/by-variable/{variable.id}", query)))
         except InputError:
             raise DownloadError(f"The data of {name} came in an unknown form.") from None
         if years:
-            long = long[long["year"].astype(str).isin(map(str, years))]
-        if (long["value"] == "").all():
+            values = values[values["year"].isin(years)]
+        file = _tidy(values.assign(code=values["code"].map(_short_code))) if len(values) else None
+        if file is None or file.table["value"].isna().all():
             raise DownloadError(
                 f"The service has no values of {name} for this level and these years. Change "
                 "them, or list the other variables with --variable."
             )
-        parts.append(long.assign(series=name))
-    long = pd.concat(parts, ignore_index=True)
-    table = official.tidy(long.assign(area=_short_codes(long["area"])), "BDL", ".", None, False)
-    table = table.rename(columns=table.attrs["series"])
-    table.attrs = {}
-    return table.sort_values(["area", "year"], ignore_index=True)
+        table = file.table.rename(columns={"value": name})
+        for flag in file.declared.flags:
+            report(replace(flag, column=name).describe(table))
+            words = table.get(f"{name}_flag", pd.Series("", table.index))
+            table[f"{name}_flag"] = words.mask(
+                table.index.isin(flag.rows), (words + f" {flag.meaning}").str.strip()
+            )
+        parts.append(table)
+    table = pd.concat(parts).groupby(["area", "year"], as_index=False).first()
+    first = ["area", "name", "year", *variables]
+    return table[first + [name for name in table if name not in first]]
+
+
+def _tidy(values: pd.DataFrame) -> TableFile | None:
+    options = Options("BDL")
+    return bdl.read(typed_layout(values, options, HowRead()), options)
 
 
 def _checked_title(client: Client, name: str, variable: Variable) -> str:
@@ -117,10 +135,7 @@ def _checked_title(client: Client, name: str, variable: Variable) -> str:
     return f"{title!r} [{unit}]"
 
 
-def _short_codes(ids: pd.Series) -> list[str]:
-    """Give voivodships and counties their TERYT codes. Subregions have none."""
-    codes = [str(code) for code in ids]
-    return [
-        unit.key if unit and unit.level in ("voivodship", "county") else code
-        for code, unit in zip(codes, poland.decode(codes), strict=True)
-    ]
+def _short_code(unit: object) -> str:
+    """Take a voivodship's or a county's TERYT code out of BDL's 12 digits. Subregions have none."""
+    found = re.fullmatch(r"\d\d(\d\d)(?:0{8}|\d{3}(?!00)(\d\d)000)", str(unit))
+    return "".join(found.groups("")) if found else str(unit)
