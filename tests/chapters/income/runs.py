@@ -8,7 +8,7 @@ import pandas as pd
 from sae_book.run.execute import execute
 
 BOOK = Path(__file__).resolve().parents[3] / "book"
-STALE = r"zł|[Ii]ncome|[Vv]oivodship|Poland|Polish|[Bb]enefits|\bnan\b|<script>"
+STALE = r"zł|[Ii]ncome|[Vv]oivodship|Poland|Polish|[Bb]enefits|\bnan\b"
 
 
 def run(chapter, folder, **parameters):
