@@ -65,7 +65,6 @@ class Display:
         provenance: str | Sequence[str],
         decimals: Decimals = None,
         folded: bool = False,
-        of_the_release: bool = False,
         file: str = "",
     ) -> None:
         """Show a whole table, and keep it for :meth:`finish`.
@@ -86,8 +85,6 @@ class Display:
             column's largest value has four digits.
         folded : bool
             Show the caption alone, until the reader asks for the table.
-        of_the_release : bool
-            Whether it is of the published figures. The workbook marks any other table.
         file : str, optional
             The file's name, if it is not ``name``. A later table with that file replaces this one.
         """
@@ -98,8 +95,6 @@ class Display:
         kernel.show("text/html", body, f"<Table: {name}>")
         file = file or name
         self._outputs.tables[file], self._outputs.shown_tables[file] = frame, body
-        if not of_the_release:
-            self._outputs.table_captions[file] = " ".join(caption.split())
 
     def figure(
         self,

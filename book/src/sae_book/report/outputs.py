@@ -26,7 +26,6 @@ class Outputs:
     figures: dict[str, bytes] = field(default_factory=dict)
     captions: dict[str, str] = field(default_factory=dict)  # of the figures, in HTML
     alts: dict[str, str] = field(default_factory=dict)
-    table_captions: dict[str, str] = field(default_factory=dict)
 
     def write(self, folder: Path) -> None:
         """Write them to the subfolders ``tables`` and ``figures``."""
