@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import warnings
 from collections.abc import Iterator, Mapping, MutableMapping, Sequence
 from contextlib import contextmanager
@@ -17,6 +18,7 @@ from sae_book.page.display import Display
 from sae_book.parameters import OF_NOTEBOOK, Parameters, declared_by
 from sae_book.plots.web import Component
 from sae_book.report.page import Summary, first_picture
+from sae_book.report.record import STAGING_VARIABLE
 from sae_book.report.release import Release
 from sae_book.report.wording import findings, listing
 from sae_book.report.wording.indicator import title_and_unit
@@ -59,6 +61,8 @@ class Chapter(Display):
         super().__init__("beside print" if name.endswith("_paper") else "numbers")
         self._release = Release(name, self.parameters)
         self._release.outputs = self._outputs
+        # Removed, so that a notebook which this one starts writes to a folder of its own.
+        self._output_dir = os.environ.pop(STAGING_VARIABLE, self._release.parameters.output_dir)
         kernel.show_warnings_as_notes(self._keep_warning)
 
     @classmethod
@@ -172,7 +176,7 @@ class Chapter(Display):
             The polygons of the published GIS file. By default they are those of :meth:`take`.
         """
         with self._noting():
-            self._release.write(shapes)
+            self._release.write(self._output_dir, shapes)
 
     @contextmanager
     def _noting(self) -> Iterator[None]:

@@ -31,7 +31,10 @@ def gives_away(rows: pd.DataFrame, component: Component, parameters: DataParamet
     # The survey's figure for a benchmark's areas together is the mean of their estimates.
     sampled = rows[is_area & rows["in_sample"]].groupby("benchmark")["size"]
     alone = rows["benchmark"].map(sampled.size()) == 1
-    too_few = rows["benchmark"].map(sampled.sum(min_count=1)) < parameters.min_sample
+    together = rows["benchmark"].map(sampled.sum(min_count=1))
+    if component.benchmarks:
+        together = together.where(is_area, rows["size"])
+    too_few = together.between(1, parameters.min_sample, inclusive="left")
     limit = np.where(rows["size"] < FEWEST, _FOLLOWS, _REPEATS)
     return too_few | (is_secret & (alone | (weight > limit)))
 
@@ -40,9 +43,16 @@ def protected(figures: pd.DataFrame, sums: Sequence[Sum]) -> pd.DataFrame:
     """Withhold more of all the components' figures, until no subtraction gives back any."""
     relations = _among_areas(figures) + [_among_parts(figures, one) for one in sums]
     withheld = figures["flag"] == "withhold"
-    more = _covered(withheld, relations, figures, "estimate", "se") & ~withheld
-    return figures.assign(
-        flag=figures["flag"].mask(more, "withhold"), reason=figures["reason"].mask(more, "cover")
+    respondents = figures["size"].where(figures["reason"] == "confidential")
+    error = relative_error(figures["se"], figures["estimate"])
+    more = _covered(figures, withheld, relations, respondents, error) & ~withheld
+    return withhold(figures, more, "cover")
+
+
+def withhold(rows: pd.DataFrame, which: pd.Series, reason: str) -> pd.DataFrame:
+    """Flag those rows, with the key of the reason."""
+    return rows.assign(
+        flag=rows["flag"].mask(which, "withhold"), reason=rows["reason"].mask(which, reason)
     )
 
 
@@ -56,7 +66,8 @@ def public(figures: pd.DataFrame, sums: Sequence[Sum], parameters: DataParameter
     relations = [_groups(sampled, ["component", "benchmark"])]
     relations += [_among_parts(sampled, one) for one in sums if not one.remainder]
     is_secret = _has_secret_direct(sampled, parameters) | withheld[sampled.index]
-    is_secret = _covered(is_secret, relations, sampled, "direct", "direct_se")
+    error = relative_error(sampled["direct_se"], sampled["direct"])
+    is_secret = _covered(sampled, is_secret, relations, sampled["size"], error)
     table["direct"] = sampled["direct"].mask(is_secret)
 
     # With a change, either of its ends gives the other.
@@ -104,16 +115,20 @@ def _among_parts(figures: pd.DataFrame, one: Sum) -> pd.Series:
 
 
 def _covered(
-    hidden: pd.Series, relations: Sequence[pd.Series], rows: pd.DataFrame, value: str, se: str
+    rows: pd.DataFrame,
+    hidden: pd.Series,
+    relations: Sequence[pd.Series],
+    respondents: pd.Series,
+    error: pd.Series,
 ) -> pd.Series:
     """Hide more, until no sum has a lone hidden term, or hidden terms of only two respondents.
 
     Areas go before totals, those that have a hidden figure before others, and then the least
-    precise.
+    precise. ``respondents`` is empty for a figure that gives back nobody's answer.
     """
-    cover = rows["size"].fillna(FEWEST).clip(1, FEWEST - 1)
-    order = pd.DataFrame({"is_area": rows["level"] == "area", "has_hidden": False})
-    order["error"] = relative_error(rows[se], rows[value])
+    # A figure of one respondent counts 1 and any other 2, so that both rules are one threshold.
+    cover = pd.Series(np.where(respondents == 1, 1, FEWEST - 1), rows.index)
+    order = pd.DataFrame({"is_area": rows["level"] == "area", "has_hidden": False, "error": error})
     places, hidden, count = _groups(rows, KEYS), hidden.copy(), 0
     while hidden.sum() > count:
         count = hidden.sum()

@@ -163,7 +163,8 @@ def _totals(rows: pd.DataFrame, areas: AreaTable) -> tuple[pd.DataFrame, csr_arr
     groups = member.groupby(KEYS, sort=False)
     totals = groups[["name", "region"]].first()
     totals["size"] = groups["size"].sum(min_count=1)
-    totals = totals.join(groups[["after_break", "assumed", "in_sample"]].any())
+    totals = totals.join(groups[["after_break", "in_sample"]].any())
+    totals["assumed"] = 2 * groups["assumed"].sum() > groups["in_sample"].sum()
     shares = member["people"] / groups["people"].transform("sum")
     places = groups.ngroup(), member["row"]
     return totals.reset_index(), csr_array((shares, places), (len(totals), len(rows)))

@@ -55,15 +55,13 @@ def scaled(
     return {name: values.set_axis(estimates[name].index) for name, values in found.items()}
 
 
-def remainder_of(
-    one: Sum, figures: Mapping[str, pd.DataFrame], areas: AreaTable, level: float
-) -> pd.DataFrame:
-    """The whole's figures less those of its parts.
+def remainder_of(figures: Sequence[pd.DataFrame], areas: AreaTable, level: float) -> pd.DataFrame:
+    """The first of the ``figures``, whose data are ``areas``, less the others.
 
     The components were fitted apart, so their errors are added as if independent. That is cautious:
     a whole errs together with its parts.
     """
-    whole, *parts = (figures[name].set_index(KEYS) for name in (one.whole, *one.parts))
+    whole, *parts = (rows.set_index(KEYS) for rows in figures)
     surveyed = areas.table["year"][_is_surveyed(areas)]
     rows = whole[whole.index.isin(surveyed, "year")]
     for part in parts:
@@ -79,6 +77,7 @@ def remainder_of(
     rows[["estimate", "lower"]] = rows[["estimate", "lower"]].clip(lower=0)
     for column in ("after_break", "assumed"):
         rows[column] = np.any([term[column] for term in terms], axis=0)
+    rows["has_withheld_term"] = np.any([term["flag"] == "withhold" for term in terms], axis=0)
     return rows.reset_index()
 
 

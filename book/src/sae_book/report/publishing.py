@@ -40,15 +40,16 @@ def publish(components: Sequence[Component], parameters: DataParameters) -> Publ
         name = one.areas.response
         rows = figures_of(one, estimates[name] - _fitted(one), parameters)
         rows = _judged(rows, one.areas, parameters).assign(previous=published_before(one))
-        rows.loc[disclosure.gives_away(rows, one, parameters), ["flag", "reason"]] = (
-            "withhold",
-            "confidential",
-        )
-        found[name] = rows
-    for one in sums:
-        if one.remainder:
-            rows = parts.remainder_of(one, found, tables[one.whole], components[0].result.level)
-            found[one.remainder] = _judged(rows, tables[one.whole], parameters)
+        is_secret = disclosure.gives_away(rows, one, parameters)
+        found[name] = disclosure.withhold(rows, is_secret, "confidential")
+    for whole, terms, remainder in sums:
+        if remainder:
+            level = components[0].result.level
+            rows = parts.remainder_of(
+                [found[name] for name in (whole, *terms)], tables[whole], level
+            )
+            rows = _judged(rows, tables[whole], parameters)
+            found[remainder] = disclosure.withhold(rows, rows["has_withheld_term"], "cover")
 
     figures = pd.concat(found, names=["component", "row"]).reset_index()
     figures = disclosure.protected(figures, sums)

@@ -12,14 +12,18 @@ EVERYWHERE = "all"
 
 
 def populations(areas: AreaTable) -> pd.Series | None:
-    """Each row's population. Failing that the survey's weights, which give an unsampled area 0."""
-    table = areas.table
+    """Each row's population. Failing that the survey's weights, which give an unsampled area 0.
+
+    A period that has none, as a new year often does, takes the area's last, or else its next.
+    """
+    table = areas.table.sort_values("year") if areas.is_panel else areas.table
     for column in ("population", "head_count"):
         if column in table:
-            people = pd.to_numeric(table[column], errors="coerce")
+            people = pd.to_numeric(table[column], errors="coerce").groupby(table["area"]).ffill()
+            people = people.groupby(table["area"]).bfill().reindex(areas.table.index)
             if (people > 0).all():
                 return people
-    return table["survey_population"].fillna(0) if "survey_population" in table else None
+    return areas.table["survey_population"].fillna(0) if "survey_population" in table else None
 
 
 def regions_of(areas: AreaTable, benchmark_by: str) -> pd.Series | None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import shutil
 import warnings
 from collections.abc import Iterable
@@ -150,7 +149,7 @@ class Release:
                 self.warn(item.message)
             else:
                 warnings.warn_explicit(item.message, item.category, item.filename, item.lineno)
-        self.write()
+        self.write(self.parameters.output_dir)
 
     @cached_property
     def _publication(self) -> Publication:
@@ -210,9 +209,8 @@ class Release:
         checks = pd.concat(tables, names=["Component"])
         return checks if len(tables) > 1 else checks.droplevel(0)
 
-    def write(self, shapes: gpd.GeoDataFrame | None = None) -> None:
-        """Replace the last run's files in ``output_dir``, if that is set."""
-        output_dir = os.environ.get(record.STAGING_VARIABLE) or self.parameters.output_dir
+    def write(self, output_dir: str, shapes: gpd.GeoDataFrame | None = None) -> None:
+        """Replace the last run's files in that folder. With no folder, write nothing."""
         if not output_dir:
             return
         folder = Path(output_dir).expanduser()

@@ -33,6 +33,9 @@ for (const release of document.querySelectorAll(".release")) {
   find.oninput = search;
   search();
   for (const table of release.querySelectorAll(".areas")) {
+    const headings = [...table.tHead.querySelectorAll("[role=button]")].map((span) => span.textContent);
+    const label = (row) => headings.forEach((text, place) => place && (row.cells[place].dataset.label = text));
+    for (const body of table.tBodies) label(body.rows[0]);
     table.tHead.onkeydown = (event) => {
       if (event.key != "Enter" && event.key != " ") return;
       event.preventDefault();
@@ -47,7 +50,10 @@ for (const release of document.querySelectorAll(".release")) {
       if (button.ariaExpanded) {
         const open = button.ariaExpanded != "true";
         button.ariaExpanded = open;
-        body.querySelectorAll(".period").forEach((row) => (row.hidden = !open));
+        for (const row of body.querySelectorAll(".period")) {
+          label(row);
+          row.hidden = !open;
+        }
       } else if (event.target == button && areas.includes(body)) map?.scrollIntoView({ block: "nearest" });
     };
   }

@@ -83,7 +83,7 @@ notice:
 
 source_flag:  # what the data say of themselves
   pooled: The surveys of several periods are pooled{where}.
-  new_weights: The Household Budget Survey moved to weights from the census of 2021{where}.
+  new_weights: The Household Budget Survey changed its weights{where}, to follow the census of 2021.
   low_precision: The source marks some figures as of low precision{where}.
   incomplete: The source marks some figures as incomplete{where}.
   combined: The source gives some figures for a county and its city together{where}.
@@ -209,7 +209,7 @@ quality:
   mean: the mean of all areas
   neighbours: its neighbours' results
   periods: its own results in other periods
-  shrinkage: "That draws the estimates together, so they understate the extremes: the highest areas are probably higher than shown, and the lowest lower."
+  shrinkage: "That draws the estimates together, so they understate the extremes: the true values are more spread out."
   unsampled: An estimate with no survey result behind it rests on the model alone.
   measured: They come from the survey.
   assumed:
@@ -218,7 +218,7 @@ quality:
   assumed_in: Some or all of those for {periods} were assumed, not measured.
   current: Amounts are in current prices. Real changes are by {index}, in the later period's prices.
   deflated: Amounts and their changes are in the prices of {year}, by {index}.
-  totals: A total is the mean of its areas, weighted by population. Its interval allows for their errors being related.
+  totals: A total is the mean of its areas, weighted by population, or by the nearest period's where that is not known. Its interval allows for their errors being related.
   benchmark_survey: The estimates were adjusted so that {where} they agree with the survey. Each adjustment was added to the error.
   benchmark_given: The estimates were adjusted so that {where} they agree with a given figure, wherever there was one. Each adjustment was added to the error.
   overall: overall

@@ -20,10 +20,18 @@ def findings(one: Indicator) -> list[str]:
     return list(filter(None, [*parts, _revision(one), _fitness(one)]))
 
 
-def in_brief(one: Indicator) -> str:
-    """The level and the change of one of several components."""
-    parts = [_official(one), _total(one) or _extremes(one), _marks(one), _revision(one)]
-    return " ".join(filter(None, parts))
+def overview(indicators: Sequence[Indicator]) -> list[tuple[str, str]]:
+    """The first screen of several components: each one's level and change, then the revisions."""
+    lines = []
+    for one in indicators:
+        parts = [_official(one), _total(one) or _extremes(one)]
+        parts.append(_changes(one) if one.total is None else _marks(one))
+        lines.append((one.title, " ".join(filter(None, parts))))
+    revised = [one for one in indicators if len(revisions(one))]
+    if revised:
+        heading = revised[0].language("topic", "revisions")
+        lines.append((heading, _revision(*revised)))
+    return lines
 
 
 def notices(indicators: Sequence[Indicator]) -> list[str]:
@@ -47,9 +55,8 @@ def together(
 
 
 def revisions(one: Indicator) -> pd.DataFrame:
-    """The rows that both runs publish, the least revised first."""
-    rows = one.rows.dropna(subset="previous").eval("revision = estimate - previous")
-    return rows.sort_values("revision", key=abs, kind="stable")
+    """The rows that both runs publish."""
+    return one.rows.dropna(subset="previous").eval("revision = estimate - previous")
 
 
 def revision_account(one: Indicator) -> Iterator[str]:
@@ -168,11 +175,18 @@ def _sides(one: Indicator) -> str:
     return " ".join(sentences) or say("finding", "no_sides")
 
 
-def _revision(one: Indicator) -> str:
-    rows = revisions(one)
+def _revision(*indicators: Indicator) -> str:
+    """Of one component, or of several in the same unit."""
+    one = indicators[0]
+    rows = pd.concat([revisions(each).assign(title=each.title) for each in indicators])
     if rows.empty:
         return ""
-    largest = rows.iloc[-1]
+    largest = rows.iloc[rows["revision"].abs().argmax()]
+    place = [
+        largest["title"] if len(indicators) > 1 else "",
+        largest["label"],
+        str(largest["year"]),
+    ]
     if round(one.scale * largest["revision"], one.decimals) == 0:
         return one.language("finding", "not_revised")
     direction = "up" if largest["revision"] > 0 else "down"
@@ -180,7 +194,7 @@ def _revision(one: Indicator) -> str:
         "finding",
         "revised",
         typical=one.difference(rows["revision"].abs().median()),
-        place=", ".join(filter(None, [largest["label"], str(largest["year"])])),
+        place=", ".join(filter(None, place)),
         change=one.language("finding", direction, size=one.difference(abs(largest["revision"]))),
     )
 

@@ -32,6 +32,8 @@ def title_and_unit(
     title = next(filter(None, map(language.messages["title"].get, keys)), title)
     if areas.component:
         unit = language("scope", "income_unit")
+    elif areas.prices.index == "poland":
+        unit = unit or "zł"
     if len(areas.among) < 2:
         title = parameters.title or title
     return title[:1].upper() + title[1:], parameters.unit or ("%" if areas.is_rate else unit)

@@ -49,7 +49,7 @@ def blanks(one: Indicator) -> Iterator[str]:
     say, limit = one.language, one.language.plain(one.parameters.flag_limits[1])
     if one.basis and not one.is_experimental:
         yield say("page", "direct", least=one.parameters.min_sample, limit=limit)
-    elif one.basis and one.rows["direct"][one.rows["level"] == "area"].isna().any():
+    elif one.basis and one.rows.query("level == 'area' and in_sample")["direct"].isna().any():
         yield say("page", "official", limit=limit)
 
 

@@ -88,7 +88,7 @@ notice:
 
 source_flag:
   pooled: Połączono próby z kilku okresów{where}.
-  new_weights: W badaniu budżetów gospodarstw domowych wprowadzono wagi oparte na NSP 2021{where}.
+  new_weights: W badaniu budżetów gospodarstw domowych zmieniono wagi{where} na zgodne z NSP 2021.
   low_precision: Źródło oznacza część wartości jako dane o niskiej precyzji{where}.
   incomplete: Według źródła część agregatów może być niekompletna{where}.
   combined: Część wartości podano łącznie dla powiatu i miasta na prawach powiatu{where}.
@@ -139,7 +139,7 @@ page:
 
 table:
   blank: "."
-  range: od {low} do {high}
+  range: "{low}\u00a0–\u00a0{high}"
   component: Składnik
   level: Poziom
   area: Obszar
@@ -215,7 +215,7 @@ quality:
   mean: średnią wszystkich obszarów
   neighbours: wynikami obszarów sąsiednich
   periods: wynikami tego obszaru z innych okresów
-  shrinkage: "Zbliża to oszacowania do siebie i osłabia skrajności: najwyższe wartości są zapewne wyższe od podanych, a najniższe niższe."
+  shrinkage: "Zbliża to oszacowania do siebie i osłabia skrajności: rzeczywiste wartości są bardziej zróżnicowane."
   unsampled: Gdy brak wyniku badania, oszacowanie pochodzi z samego modelu.
   measured: Pochodzą z badania.
   assumed:
@@ -225,7 +225,7 @@ quality:
   assumed_in: "Okresy, w których wszystkie lub niektóre błędy założono, a nie zmierzono: {periods}."
   current: Kwoty podano w cenach bieżących. Zmiany realne obliczono według {index}, w cenach późniejszego okresu.
   deflated: Kwoty i ich zmiany podano w cenach stałych z {year} r., według {index}.
-  totals: Wartość ogółem to średnia z obszarów ważona liczebnością populacji. Jej przedział uwzględnia zależność między ich błędami.
+  totals: Wartość ogółem to średnia z obszarów ważona liczebnością populacji (w razie jej braku: z najbliższego okresu). Jej przedział uwzględnia zależność między ich błędami.
   benchmark_survey: Oszacowania skorygowano tak, aby {where} były zgodne z wynikiem badania. Każdą korektę doliczono do błędu.
   benchmark_given: Oszacowania skorygowano tak, aby {where} były zgodne z zadaną wartością, o ile ją podano. Każdą korektę doliczono do błędu.
   overall: łącznie
