@@ -100,7 +100,7 @@ def tables_cut_in_print(page):
 
 
 def unmarked_scrolling(page):
-    """On a phone: equations that give no sign that they scroll, and tables that lose names."""
+    """On a phone: equations whose sign of scrolling is wrong, and tables that lose names."""
     page.set_viewport_size(PHONE)
     found = page.evaluate(f"""async () => {{
         await new Promise(resolve => setTimeout(resolve, 300));
@@ -113,7 +113,9 @@ def unmarked_scrolling(page):
             const name = box.querySelector('tbody tr > :first-child').getBoundingClientRect();
             return name.left < box.getBoundingClientRect().left - 1;
         }});
-        return [...equations, ...tables].map(box => box.closest('[id]')?.id);
+        const needless = [...{CONTENT}.querySelectorAll('span.math.sae-more')]
+            .filter(box => box.scrollWidth < 150);
+        return [...equations, ...tables, ...needless].map(box => box.closest('[id]')?.id);
     }}""")
     page.set_viewport_size(DESKTOP)
     return found
