@@ -197,6 +197,8 @@ def test_a_mistyped_file_or_map_stops_the_run_before_a_kernel_starts(tmp_path, m
     for name, value in {"data": "gone.csv", "boundaries": "gone.shp", "about": "a.md"}.items():
         done = sae_book(tmp_path, "run", "report", "-p", name, value)
         assert f"The {name} file {value} does not exist" in done.stderr
+    done = sae_book(tmp_path, "run", "report", "-p", "boundaries", "voivodeships")
+    assert "Did you mean 'voivodships'?" in done.stderr
     assert not any(tmp_path.iterdir())
 
 

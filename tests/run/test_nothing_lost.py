@@ -21,7 +21,7 @@ def finished(source, files, **parameters):
     for name, text in files.items():
         (source / name).parent.mkdir(parents=True, exist_ok=True)
         (source / name).write_text(text)
-    return record.describe("report", parameters)
+    return record.describe("report", parameters) | {"published": {}}
 
 
 def publish(folder, one=5, model="Recommended", files=None, **parameters):

@@ -137,7 +137,7 @@ class DataParameters(Parameters):
     map_id: Text = ""
     aliases: TextOrItems = ""
     encoding: Text = ""
-    decimal: Literal["", ".", ","] = ""
+    decimal: Literal["", ".", ",", "point", "comma"] = ""
 
     # Which rows are taken.
     year: Period = None

@@ -1,6 +1,6 @@
 """The commands that take a user's data through a chapter."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +36,7 @@ def run(
     repeats = Path(chapter).parent if _is_record(chapter) else None
     folder = runner.run(*_job(chapter, pairs, file, trust), repeats)
     made = read_record(folder)
-    _print_reading(made.get("read", {}), made.get("warnings", []))
+    _print_reading(made)
     if made.get("repeat"):
         _print(made["repeat"])
     if "report.html" in made["files"]:
@@ -57,8 +57,7 @@ def check(chapter: str, pairs: Pairs, file: Path | None, trust: bool) -> None:
 
     chapter, given = _job(chapter, pairs, file, trust)
     name = Path(chapter).stem
-    if reading := dry_run(name, given):
-        _print_reading(reading.facts, reading.warnings)
+    _print_reading(dry_run(name, given))
     click.echo(f"Ready to run {name}.")
 
 
@@ -75,7 +74,8 @@ def _job(chapter: str, pairs: Pairs, file: Path | None, trust: bool) -> tuple[st
     return earlier_run(Path(chapter), parameters, trust=trust)
 
 
-def _print_reading(facts: Mapping[str, str], warnings: Iterable[str]) -> None:
+def _print_reading(made: Mapping[str, Any]) -> None:
+    facts, warnings = made.get("read", {}), made["warnings"]
     width = max(map(len, facts), default=0) + 1
     lines = [f"{label + ':':{width}} {text}" for label, text in facts.items()]
     for line in [*lines, *(f"Warning: {warning}" for warning in warnings)]:

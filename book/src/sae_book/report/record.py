@@ -10,8 +10,9 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from sae_book.datasets import data_path
 from sae_book.io import data_paths
-from sae_book.parameters import FILE_PARAMETERS
+from sae_book.parameters import FILE_PARAMETERS, refuse_unknown
 from sae_book.report.folders import locked, move_into, tidy_up
 from sae_lib import __version__
 from sae_lib.errors import InputError
@@ -54,10 +55,11 @@ def input_files(parameters: Mapping[str, Any]) -> list[tuple[str, Path]]:
     files = []
     for name in FILE_PARAMETERS:
         for path in data_paths(parameters.get(name)):
-            is_shipped_map = name in ("boundaries", "neighbours") and not path.suffix
             if path.is_file():
                 files.append((name, path))
-            elif not is_shipped_map and not (name == "boundaries" and path.is_dir()):
+            elif name in ("boundaries", "neighbours") and (path.is_dir() or not path.suffix):
+                _refuse_unknown_map(path)
+            else:
                 raise InputError(
                     f"The {name} file {path} does not exist. Check its name and folder.",
                     parameter=name,
@@ -65,6 +67,12 @@ def input_files(parameters: Mapping[str, Any]) -> list[tuple[str, Path]]:
     if parameters.get("previous"):
         files.append(("previous", _figures_of_previous(parameters)))
     return files
+
+
+def _refuse_unknown_map(path: Path) -> None:
+    if not path.is_dir():  # a folder may hold a shapefile
+        lists = sorted(data_path("geography").glob("*_areas.csv"))
+        refuse_unknown(str(path), [one.name.removesuffix("_areas.csv") for one in lists], "map")
 
 
 def _figures_of_previous(parameters: Mapping[str, Any]) -> Path:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from sae_book.report import record
 from sae_book.report.fitting import RECOMMENDED
+from sae_book.report.previous import published_rows
 from sae_lib.errors import InputError
 
 _KEYS = ["component", "area", "year"]
@@ -18,11 +19,10 @@ def between(stored: Path, repeat: Path) -> str:
     """Say in a line how far the figures in the folder ``repeat`` are from the ``stored`` ones."""
     if not all((folder / record.FIGURES).is_file() for folder in (stored, repeat)):
         return f"The two runs were not compared, because one has no {record.FIGURES}."
-    then, now = _estimates(stored), _estimates(repeat)
-    said = [_of_named_models(then, now)]
-    if "published" in now:
-        said.insert(0, _of_published(_published(then), _published(now)))
-    return " ".join(said).strip()
+    named = _of_named_models(_estimates(stored), _estimates(repeat))
+    if "published" not in record.read_record(repeat):
+        return named
+    return f"{_of_published(published_rows(stored), published_rows(repeat))} {named}".strip()
 
 
 def refuse_changing(folder: Path, repeat: Path, how_far: str) -> None:
@@ -43,13 +43,6 @@ def _estimates(folder: Path) -> pd.DataFrame:
     for key in _KEYS:
         table[key] = table[key].fillna("") if key in table else ""
     return table
-
-
-def _published(table: pd.DataFrame) -> pd.DataFrame:
-    if "published" in table:
-        return table[table["published"].eq(True)]
-    # Format 1 marks no model as published. Its chapters kept the fullest one last.
-    return table[table["model"] == table["model"].iloc[-1]]
 
 
 def _of_published(then: pd.DataFrame, now: pd.DataFrame) -> str:
