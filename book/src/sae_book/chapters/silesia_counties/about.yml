@@ -4,4 +4,4 @@ title: Income in the Silesian counties
 place: 1
 tables: 3
 figures: 16
-picture: [printed, recovered]
+picture: [printed]

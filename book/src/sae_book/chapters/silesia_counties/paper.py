@@ -1,8 +1,4 @@
-"""The printed tables, and the covariates that can be worked back from them.
-
-``methods`` has the paper's analysis for any areas, ``evidence`` our refits beside the print, and
-``chains`` the scatter of its sampler.
-"""
+"""The paper's tables, and the covariates that can be worked back from them."""
 
 from collections.abc import Sequence
 from functools import cache
