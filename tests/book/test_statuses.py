@@ -3,15 +3,18 @@
 import json
 import re
 from collections import Counter
+from functools import cache
 from pathlib import Path
 
 import pytest
+from bs4 import BeautifulSoup
 from click.testing import CliRunner
 from docutils.nodes import make_id
 
 from sae_book.build import cells, sources
 from sae_book.chapters import scorecard
 from sae_book.cli import main
+from sae_book.page.quotes import LABEL, NUMBER
 
 pytestmark = [pytest.mark.whole_book, pytest.mark.xdist_group("scorecard")]
 
@@ -55,23 +58,54 @@ def test_no_part_is_rated_above_its_distances():
                 assert scorecard.judge(piece.distances) != "differs", (row.paper, row.item)
 
 
-def test_the_command_prints_about_five_claims_of_each_paper():
+def test_the_command_prints_claims_of_each_paper_that_stand_alone():
     claims = json.loads(CliRunner().invoke(main, ["scorecard", "--claims", "--json"]).stdout)
     counts = Counter(claim["paper"] for claim in claims)
     assert [*counts] == [*scorecard.PAPERS]
-    assert all(4 <= count <= 7 for count in counts.values())
+    assert all(count >= 4 for count in counts.values())
     assert all(claim["claim"] and claim["evidence"] for claim in claims)
+    assert [one["claim"] for one in claims if re.match(r"Its?\b", one["claim"])] == []
+
+
+@cache
+def places_in(page):
+    """Each anchor of a stored notebook, with its HTML if it is a table."""
+    places = {}
+    for cell in cells.read(sources.notebooks()[page]).cells:
+        if cell.cell_type == "markdown":
+            places |= dict.fromkeys(map(make_id, re.findall(r"^#+ (.+)", cell.source, re.M)))
+        for output in cell.get("outputs", []):
+            html = BeautifulSoup(output.get("data", {}).get("text/html", ""), "html.parser")
+            places |= {one["id"]: one if one.table else None for one in html.select("div[id]")}
+            places[output.get("metadata", {}).get("image/png", {}).get("anchor")] = None
+    return places
 
 
 @pytest.mark.parametrize("paper", scorecard.PAPERS)
-def test_every_link_leads_to_a_place_in_its_chapter(paper):
-    places = set()
-    for cell in cells.read(sources.notebooks()[scorecard.PAPERS[paper].chapter]).cells:
-        if cell.cell_type == "markdown":
-            headings = re.findall(r"^#+ (.+)|^\((.+)\)=$", cell.source, re.MULTILINE)
-            places |= {make_id(heading or target) for heading, target in headings}
-        for output in cell.get("outputs", []):
-            places |= {*re.findall(r' id="(.+?)"', output.get("data", {}).get("text/html", ""))}
-            places.add(output.get("metadata", {}).get("image/png", {}).get("anchor"))
-    kinds = scorecard.claims, scorecard.rows, scorecard.discrepancies
-    assert {entry.link.partition("#")[2] for kind in kinds for entry in kind([paper])} <= places
+def test_every_link_leads_to_a_place(paper):
+    for kind in (scorecard.claims, scorecard.rows, scorecard.discrepancies):
+        for entry in kind([paper]):
+            page, _, anchor = entry.link.partition(".html#")
+            assert anchor in places_in(page), entry.link
+
+
+def figures_in(text):
+    written = NUMBER.findall(LABEL.sub("", text))
+    return [one.replace(",", "").replace("−", "-") for one in written]
+
+
+def rounds_to(shown, quoted):
+    """Whether a table's figure, itself rounded, can be the one that is quoted. Signs are words."""
+    slack = sum(0.5 * 10 ** -len(one.partition(".")[2]) for one in (quoted, shown) if "." in one)
+    return abs(abs(float(shown)) - abs(float(quoted))) <= slack + 0.5 * ("." not in quoted)
+
+
+@pytest.mark.parametrize("paper", scorecard.PAPERS)
+def test_a_claims_link_lands_on_an_open_table_with_the_figures_quoted(paper):
+    for claim in scorecard.claims([paper]):
+        page, _, anchor = claim.link.partition(".html#")
+        table = places_in(page)[anchor]
+        assert table and not table.details, claim.link
+        shown = figures_in(table.get_text(" "))
+        for quoted in figures_in(claim.evidence):
+            assert any(rounds_to(one, quoted) for one in shown), (quoted, claim.link)

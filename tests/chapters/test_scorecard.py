@@ -92,7 +92,7 @@ def test_the_page_links_each_row_and_discrepancy(made_up):
     render = markdown_parser(allow_html=True).render
     table = render(rows_markdown(made_up, PAPER))
     assert table.count("<td>") == 21
-    assert 'href="simulation.html#table-7"' in table
+    assert 'href="simulation_paper.html#table-7"' in table
     assert "|gap|: 0.0432" in table
     found = [Discrepancy(PAPER, "Table 5", "Two\nlines.", "table-5")] * 2
     assert render(discrepancies_markdown(found)).count("<li>") == 2
@@ -128,7 +128,7 @@ def test_a_row_cannot_claim_more_than_its_parts_or_an_explanation_without_a_caus
 def test_claims_are_printed_linked_and_counted(monkeypatch):
     claims = [
         Claim(PAPER, "ρ | σ <b>grows</b>.", verdict, "By 5%.", "efficiency")
-        for verdict in ["holds", "fails", "holds"]
+        for verdict in ["holds", "not reproduced", "holds"]
     ]
     monkeypatch.setattr("sae_book.chapters.simulation.verdict.claims", lambda: claims)
     command = ["scorecard", "--claims", "--paper", PAPER]
@@ -140,7 +140,7 @@ def test_claims_are_printed_linked_and_counted(monkeypatch):
         "claim": "ρ | σ <b>grows</b>.",
         "verdict": "not reproduced",
         "evidence": "By 5%. Rests on a refit, recomputable from the shipped data.",
-        "link": "simulation.html#efficiency",
+        "link": "simulation_paper.html#efficiency",
     }
     page = markdown_parser(allow_html=True).render(claims_markdown(claims))
     assert page.count("<td>") == 6 and "<b>" not in page
@@ -157,3 +157,13 @@ def test_the_command_writes_to_a_file_under_a_windows_code_page(encoding):
     )
     assert done.returncode == 0, done.stderr
     assert b"Table 7" in done.stdout
+
+
+def test_related_data_can_support_a_claim_and_cannot_refute_it():
+    holds, fails = (
+        Claim(PAPER, "", verdict, "", "poverty_2012#gains", scorecard.RELATED, ships=False)
+        for verdict in ("holds", "not reproduced")
+    )
+    assert (holds.verdict, fails.verdict) == ("holds", "inconclusive")
+    assert "related data" in holds.footing
+    assert holds.link == "poverty_2012.html#gains"

@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from shapely import box
 
 import sae_lib as sae
-from sae_book.chapters.poverty_map import inputs, tables
-from sae_book.chapters.poverty_map.paper import methods
+from sae_book.chapters.poverty_map import inputs, methods
+from sae_book.parameters import PovertyMap
 from tests.chapters.map_runs import BOOK, CASES, found, run
 
 STALE = ("2011", "17.7%", "subregion", "paper", "printed", "Poland", " nan")
@@ -26,9 +26,10 @@ def districts():
 
 
 def fitted(data, formula="poverty ~ x", transformation=""):
-    areas = inputs.read({"data": data, "formula": formula, "transformation": transformation})
-    table, options = methods.on_scale(areas, transformation)
-    return areas, sae.FayHerriot(areas.formula, table, **options).fit("bayes")
+    areas = inputs.read(PovertyMap(data=data, formula=formula))
+    return areas, sae.FayHerriot(areas.formula, **methods.on_scale(areas, transformation)).fit(
+        "bayes"
+    )
 
 
 def test_another_country_in_shares_with_a_zero_an_island_and_an_unsampled_area(tmp_path):
@@ -42,32 +43,37 @@ def test_another_country_in_shares_with_a_zero_an_island_and_an_unsampled_area(t
     options = {"boundaries": "map.gpkg", "transformation": "arcsine", "replicates": 50}
     ran = run("poverty_map", tmp_path, data="mine.csv", formula="rate ~ jobless", **options)
 
-    assert "shares, since none exceeds 1" in ran.shown
     assert "The same estimates: True" in ran.shown
-    assert "&lt;b&gt;D07" in ran.shown and ran.shown.count("<svg") == 4
+    assert "&lt;b&gt;D07" in ran.shown and "<svg" in ran.last
     assert not found(ran.html, "<b>D0") and not found(ran.shown, "Poverty", "poverty rate", *STALE)
     assert not found(ran.markdown, "2011", "2012", "66", "17.7", "0.0017")
     models = ["Fay-Herriot", "Spatial", "Fay-Herriot, benchmarked", "Recommended"]
     assert ran.estimates.groupby("model", sort=False).size().to_dict() == dict.fromkeys(models, 20)
     assert (np.diff(ran.estimates[["lower", "estimate", "upper"]], prepend=0, append=1) >= 0).all()
-    released = {"parameters", "diagnostics", "summary", "flags", "publication"}
-    assert released | {"rates", "qq", "bias", "ranks"} <= ran.files
+    tables = {"parameters", "diagnostics", "summary", "levels", "exceedance"}
+    assert tables | {"rates", "qq", "bias", "ranks"} <= ran.files
 
 
 def test_a_negative_prediction_with_no_map_ends_in_a_report_with_rates_in_range(tmp_path):
     data = str(CASES / "negative_prediction.csv")
-    ran = run("poverty_map", tmp_path, data=data, formula="poverty ~ x", replicates=50)
+    ran = run(
+        "poverty_map",
+        tmp_path,
+        data=data,
+        formula="poverty ~ x",
+        replicates=50,
+        model="fay_herriot",
+    )
     assert "arcsine" in ran.shown and "<svg" not in ran.shown and not found(ran.shown, *STALE)
     assert ran.estimates[["lower", "estimate", "upper"]].stack().between(0, 100).all()
-    assert len(ran.estimates.xs("D04", level="area")) == 3
+    assert ran.estimates.query("published").index.unique("model").tolist() == ["Fay-Herriot"]
     assert (tmp_path / "out" / "report.html").is_file()
 
 
 def test_the_arcsine_that_keeps_rates_in_range_takes_a_rate_of_zero():
     table = pd.read_csv(CASES / "negative_prediction.csv")
     table.loc[1, "poverty"] = 0
-    with pytest.warns(sae.DataWarning, match="D04"):
-        assert (fitted(table)[1].estimates["lower"] >= 0).all()
+    assert (fitted(table, transformation="arcsine")[1].estimates["lower"] >= 0).all()
 
 
 def test_under_the_arcsine_the_fit_follows_the_errors_and_not_a_head_count():
@@ -81,15 +87,13 @@ def test_under_the_arcsine_the_fit_follows_the_errors_and_not_a_head_count():
 def test_the_template_gives_the_same_rates_in_shares_and_in_per_cent():
     table = pd.read_csv(BOOK / "templates" / "poverty_map.csv")
     shares = table.assign(poverty=table["poverty"] / 100, se=table["se"] / 100)
-    both = [tables.rates(*fitted(one, "poverty ~ income", "logit")) for one in (table, shares)]
-    pd.testing.assert_frame_equal(*both, rtol=1e-4)
+    both = [fitted(one, "poverty ~ income", "logit") for one in (table, shares)]
+    rates = [fit.estimates[["estimate", "se", "lower"]] / areas.whole for areas, fit in both]
+    pd.testing.assert_frame_equal(*rates, rtol=1e-4)
 
 
-def test_a_gap_in_the_populations_or_an_impossible_target_does_not_end_the_run():
+def test_a_gap_in_the_populations_leaves_them_unused():
     areas, fit = fitted(pd.read_csv(CASES / "clean.csv"), transformation="logit")
     areas.table["population"] = [np.nan] + [100] * (len(areas.table) - 1)
     with pytest.warns(sae.DataWarning, match="no population for D01"):
         assert methods.population(areas) is None
-    equal = pd.Series(1, fit.estimates.index)
-    with pytest.warns(sae.DataWarning, match="not benchmarked"), methods.unless_impossible():
-        sae.benchmark(fit, equal, 99, method="ratio", source="survey")

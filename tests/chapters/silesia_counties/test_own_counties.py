@@ -4,7 +4,7 @@ import pandas as pd
 from shapely import box
 
 import sae_lib as sae
-from tests.chapters.map_runs import found, run
+from tests.chapters.map_runs import BOOK, found, run
 
 MODELS = ["EBLUP", "HB", "Spatial EBLUP", "HB-SAR"]
 STALE = ("printed", "paper", " zł", "in 2004", "Silesia", "Tychy", "ncome", "county", " nan")
@@ -18,13 +18,17 @@ def spending(count):
     return pd.DataFrame({"area": codes, "spending": values, "variance": 4e6, "wage": wage})
 
 
-def test_a_formula_typed_into_the_parameters_cell_leaves_no_verdict(tmp_path):
-    ran = run("silesia_counties", tmp_path, typed='formula = "income ~ 1"')
-    assert not found(
-        ran.shown, "paper's", "paper prints", "reproduced", "0.681", "holds", "the print"
-    )
-    assert not found(ran.markdown, "zł", "0.681", "reproduced", "2004")
-    assert ran.estimates.index.unique("model").tolist() == MODELS
+def test_a_rerun_ends_with_the_published_figures_and_calls_the_rest_comparisons(tmp_path):
+    data = ",".join(str(BOOK / "templates" / name) for name in ("households.csv", "covariates.csv"))
+    ran = run("silesia_counties", tmp_path, data=data)
+    public = pd.read_csv(tmp_path / "out" / "public" / "estimates.csv").set_index("name")
+    published = public.loc["będziński", "estimate"]
+    rival = ran.estimates.loc[("Spatial EBLUP", "2401"), "estimate"]
+    assert abs(published - rival) > 5
+    assert f"{published:,.0f}" in ran.last and "<svg" in ran.last and "EBLUP" not in ran.last
+    assert "For comparison: Spatial EBLUP" in ran.html
+    assert not found(ran.shown, "paper", "reproduced", "holds", "0.681")
+    assert not found(ran.markdown, "zł", "0.681", "2004")
 
 
 def test_another_map_with_a_prior_an_unsampled_area_and_one_without_data(tmp_path):
@@ -45,7 +49,8 @@ def test_another_map_with_a_prior_an_unsampled_area_and_one_without_data(tmp_pat
     assert ran.estimates.index.unique("model").tolist() == [*MODELS, "Recommended"]
     assert len(ran.estimates) == 5 * 14 and ran.estimates["estimate"].notna().all()
     assert not found(ran.html, "<script>c") and not found(ran.shown, *STALE)
-    released = {f"figure-{n}" for n in range(1, 17)} | {"direct-map", "shrinkage", "estimates-map"}
+    released = {f"figure-{n}" for n in (2, 3, 6, 7, 10, 11, 12, 13)}
+    released |= {"direct-map", "shrinkage", "estimates-map"}
     released |= {"table-1", "table-1-hb", "table-2", "table-2-hb-sar", "table-3", "table-3-space"}
     assert released <= ran.files
 
@@ -56,5 +61,4 @@ def test_many_areas_with_no_map_get_the_models_without_space(tmp_path):
     table.to_csv(tmp_path / "mine.csv", index=False)
     ran = run("silesia_counties", tmp_path, data="mine.csv", formula="spending ~ wage")
     assert ran.estimates.index.unique("model").tolist() == ["EBLUP", "HB", "Recommended"]
-    assert "none fits; set boundaries" in ran.shown
     assert not found(ran.shown, *STALE)

@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
-from docutils.nodes import make_id
-
 from sae_book.chapters.scorecard import (
     PAPERS,
     STATUSES,
@@ -15,7 +13,6 @@ from sae_book.chapters.scorecard import (
     Distance,
     Part,
     Row,
-    tally,
 )
 from sae_book.page import Chapter, escape
 
@@ -24,16 +21,6 @@ def statuses_markdown() -> str:
     """Return the table of what each status means."""
     lines = [f"| {_badge(status)} | {meaning} |" for status, meaning in STATUSES.items()]
     return "\n".join(["| Status | Meaning |", "|---|---|", *lines])
-
-
-def show_tallies(chapter: Chapter, scored: list[Row]) -> None:
-    """Count the columns and panels of each status and, folded, the whole items."""
-    provenance = ["printed", "official", "recovered", "assumed", "simulated"]
-    parts = tally(scored, by_part=True)
-    caption = f"The {parts.to_numpy().sum()} columns and panels, by status."
-    chapter.table(parts, "tally-of-parts", caption=caption, provenance=provenance)
-    caption = f"The {len(scored)} tables and figures, each by its weakest part."
-    chapter.table(tally(scored), "tally", caption=caption, provenance=provenance, folded=True)
 
 
 def claims_summary(claims: Iterable[Claim]) -> str:
@@ -69,7 +56,7 @@ def claims_markdown(claims: Iterable[Claim], paper: str | None = None, brief: bo
 
 
 def show_verdicts(chapter: Chapter, claims: Iterable[Claim]) -> None:
-    """Show a chapter's verdicts, each with a link to its evidence further down."""
+    """Show a paper's verdicts, each with a link to its evidence."""
     chapter.say(claims_markdown(claims, brief=True))
 
 
@@ -77,7 +64,8 @@ def heading_of(paper: str) -> str:
     """Return a paper's name and authors, linked to its article and to the bibliography."""
     about = PAPERS[paper]
     title = f'<a href="{about.article}.html">{about.title}</a>'
-    cited = f'<a href="reference/bibliography.html#{make_id(paper)}">{about.citation}</a>'
+    place = paper.replace("_", "-")
+    cited = f'<a href="reference/bibliography.html#{place}">{about.citation}</a>'
     return f'<p class="sae-paper"><strong>{title}</strong> {cited}</p>\n\n'
 
 

@@ -1,17 +1,14 @@
-"""Our figures beside the printed ones, and the distances between them."""
-
-from dataclasses import replace
-from typing import Any
+"""Our figures beside the paper's, and the distances between them."""
 
 import numpy as np
 import pandas as pd
 
+from sae_book.chapters.simulation import tables
 from sae_book.chapters.simulation.study.design import KEY, Setting, Study
 from sae_book.chapters.simulation.study.results import StudyResults
-from sae_book.chapters.simulation.study.runner import run
+from sae_book.chapters.simulation.tables import GRID, named
 from sae_book.datasets import printed
 
-GRID = list(Setting._fields[1:])
 #: Ours, and the printed measure that each is set beside.
 PRINTED_MEASURES = {"rbn_by_sample": "rbn", "aarb_by_sample": "aarb", "armse": "armse"}
 #: By Bonferroni's rule, all 72 figures of a table lie this near 19 times in 20.
@@ -19,28 +16,29 @@ STANDARD_ERRORS = 3.4
 #: Above this RBN, one odd survey makes the whole figure, and a gap is far from normal: correct code
 #: breaks the rule of standard errors. Such a figure may be off by half of one survey in fifty.
 CEILING, CEILING_TOLERANCE = 99, 1
-#: About the Monte Carlo error of one efficiency in a study as small as the print implies.
+#: About the Monte Carlo error of one efficiency in a study as small as the tables imply.
 EFFICIENCY_TOLERANCE = 5
 #: The inferred reading with one departure undone, and with one more added for Table 4.
 UNDONE = ("labels_as_printed", "against_theta", "stationary_start", "usual_spatial")
 VARIANTS = ("ratio_of_means", "scattered", "square_roots")
+_CELLS = 28 * Study.periods
 
 
 def efficiencies(results: StudyResults) -> pd.DataFrame:
     """The relative efficiencies under each literal reading, with a column ``printed``."""
-    return _beside_print(pd.concat([results.efficiency.assign(reading="stated"), results.readings]))
+    described = results.efficiency.assign(reading="described")
+    return _beside_print(pd.concat([described, results.readings]))
 
 
 def inferred_efficiencies(results: StudyResults) -> pd.DataFrame:
-    """The stated design, the inferred reading and its variants, with a column ``printed``."""
-    stated = results.efficiency.query("against == 'theta'").drop(columns="against")
-    return _beside_print(pd.concat([stated.assign(reading="stated"), results.inferred_efficiency]))
+    """The study as intended, the inferred reading and its variants, with a column ``printed``."""
+    ours = results.efficiency.query("against == 'theta'").drop(columns="against")
+    return _beside_print(pd.concat([ours.assign(reading="intended"), results.inferred_efficiency]))
 
 
 def reading_distances(results: StudyResults) -> pd.DataFrame:
     """The root mean square gap to Tables 2-4 under each literal reading, by rival and pattern."""
     gaps = rms_gaps(efficiencies(results), ["reading", "against", "rival", "pattern"])
-    # Not unstack(sort=False), which puts values under the wrong labels in pandas 2.2.
     wide = gaps.unstack(["rival", "pattern"]).sort_index(axis=1)
     return wide.reindex(gaps.index.droplevel(["rival", "pattern"]).unique())
 
@@ -53,45 +51,41 @@ def inferred_distances(results: StudyResults) -> pd.Series:
 def worst_blocks(results: StudyResults) -> pd.DataFrame:
     """The largest of the three blocks' gaps, by reading (rows) and pattern (columns)."""
     gaps = inferred_distances(results).groupby(["reading", "pattern"]).max().unstack()
-    return gaps.loc[["stated", "inferred", *UNDONE, *VARIANTS]]
+    return gaps.loc[["intended", "inferred", *UNDONE, *VARIANTS]]
 
 
 def changes_from_a(results: StudyResults, pattern: str) -> pd.DataFrame:
-    """How the first block moves from pattern A to another, in print and under each reading."""
+    """How the first block moves from pattern A to another, in the paper and under each reading."""
     rows = inferred_efficiencies(results).query("rival == 'fh'")
     wide = rows.pivot(index=["pattern", *GRID], columns="reading", values="value")
     wide["printed"] = rows.groupby(["pattern", *GRID])["printed"].first()
     return (wide.loc[pattern] - wide.loc["A"]).dropna(subset="printed")
 
 
-def against_truth(results: StudyResults) -> pd.DataFrame:
-    """The stated design's relative efficiencies, with a row for a setting and a column a rival."""
-    rows = results.efficiency.query("against == 'theta'")
-    return rows.pivot(index=list(Setting._fields), columns="rival", values="value")
+def by_parameter(results: StudyResults) -> pd.DataFrame:
+    """Our mean relative efficiencies as intended, and the paper's, by each parameter's value."""
+    theirs = printed(KEY, "tables2to4").pivot(
+        index=list(Setting._fields), columns="rival", values="are"
+    )
+    sides = {"value": tables.against_truth(results), "printed": theirs}
+    return tables.by_parameter(pd.concat(sides, axis=1))
 
 
-def true_measure(results: StudyResults, measure: str) -> pd.DataFrame:
-    """A measure against θ, with a row for each setting and a column for each MSE estimator."""
-    rows = results.accuracy.query(f"against == 'theta' and measure == '{measure}'")
-    return rows.pivot(index=GRID, columns="estimator", values="value")
+def efficiency_table(rows: pd.DataFrame) -> pd.DataFrame:
+    """One of Tables 2-4 from its :func:`inferred_efficiencies`: the paper's, and two of ours."""
+    table = _spread(rows, "reading", ["intended", "inferred"], [*GRID, "rival"])
+    return named(table.unstack().swaplevel(axis=1)[["fh", "ns", "ry"]])
 
 
-def scenario_figures(results: StudyResults) -> pd.Series:
-    """The figures of the four worlds, by measure, fit and world."""
-    return results.scenarios.set_index(["measure", "fit", "scenario"])["value"].sort_index()
+def accuracy_table(rows: pd.DataFrame) -> pd.DataFrame:
+    """One of Tables 5-7 from its :func:`inferred_accuracies`: the paper's, and three of ours."""
+    labels = ["measure", "estimator", *GRID[:-1]]
+    return named(_spread(rows, "against", ["inferred", "y", "theta"], labels))
 
 
-def gains_on_rao_yu(results: StudyResults) -> pd.DataFrame:
-    """Rao-Yu's extra MSE in per cent, ``ours`` and ``printed``, by the spatial correlation."""
-    rows = efficiencies(results).query("reading == 'stated' and against == 'theta'")
-    means = rows.query("rival == 'ry'").groupby("rho_space")[["value", "printed"]].mean()
-    return means.rename(columns={"value": "ours"}) - 100
-
-
-def printed_efficiency(setting: Setting, label: str) -> float:
-    """The figure that Tables 2-4 print for a setting, in the block with this label."""
-    table = printed(KEY, "tables2to4").set_index([*Setting._fields, "rival"])["are"]
-    return float(table[*setting, label])
+def _spread(rows: pd.DataFrame, column: str, readings: list[str], index: list[str]) -> pd.DataFrame:
+    ours = rows.pivot(index=index, columns=column, values="value")[readings]
+    return pd.concat([rows.groupby(index)["printed"].first(), ours], axis=1)
 
 
 def rms_gaps(rows: pd.DataFrame, by: list[str]) -> pd.Series:
@@ -100,64 +94,42 @@ def rms_gaps(rows: pd.DataFrame, by: list[str]) -> pd.Series:
     return squares.groupby(by, sort=False)["square"].mean() ** 0.5
 
 
-def accuracies(results: StudyResults) -> pd.DataFrame:
-    """The measures that Tables 5-7 print, with columns ``printed``, ``z`` and ``near``.
+def inferred_accuracies(results: StudyResults, surveys: int | None = None) -> pd.DataFrame:
+    """The measures of Tables 5-7 ``against`` ``theta``, ``y`` and ``inferred``, beside ``printed``.
 
-    ``z`` is the gap in standard errors: ours, and that of a study as small as the print implies.
-    ``near`` says whether the gap is within its tolerance.
+    ``z`` is the gap in standard errors: ours, and that of a study of so many ``surveys``. By
+    default they are as many as the tables imply.
     """
-    return _beside_printed_measures(results.accuracy)
-
-
-def inferred_accuracies(results: StudyResults) -> pd.DataFrame:
-    """The same under three readings, which ``against`` calls ``theta``, ``y`` and ``inferred``."""
     inferred = results.inferred_accuracy.query("against == 'y'").assign(against="inferred")
-    return _beside_printed_measures(pd.concat([results.accuracy, inferred]))
+    ours = pd.concat([results.accuracy, inferred])
+    ours = ours.assign(measure=ours["measure"].map(PRINTED_MEASURES))
+    theirs = printed(KEY, "tables5to7").rename(columns={"value": "printed"})
+    both = ours.merge(theirs, on=["estimator", "measure", *GRID])
+    surveys = surveys or surveys_behind_tables()
+    step = 100 / (surveys * _CELLS)  # a percentage of counts cannot be closer than one count
+    variance = both["se"] ** 2 + both["sd"] ** 2 / surveys + step**2
+    return both.assign(z=(both["value"] - both["printed"]) / np.sqrt(variance))
 
 
-def samples_behind_print() -> int:
-    """The fewest samples L for which every printed RBN is a whole count out of L × 196 cells."""
+def agreement(results: StudyResults) -> pd.DataFrame:
+    """For each reading of Tables 5-7: how many figures are near ours, and the RMS gap in AARB."""
+    columns = {}
+    for surveys in (surveys_behind_tables(), Study.samples):
+        rows = inferred_accuracies(results, surveys)
+        near = rows["z"].abs() <= STANDARD_ERRORS
+        columns[f"Near, if {surveys:,}"] = near.groupby(rows["against"], sort=False).sum()
+    columns["Gap in AARB"] = rms_gaps(rows.query("measure == 'aarb'"), ["against"])
+    return pd.DataFrame(columns)
+
+
+def surveys_behind_tables() -> int:
+    """The fewest surveys L for which every RBN of the paper is a count out of L × 196 cells."""
     shares = printed(KEY, "tables5to7").query("measure == 'rbn'")["value"].to_numpy() / 100
-    totals = _cells() * np.arange(1, Study.samples + 1)[:, None]
-    whole = abs(np.round(shares * totals) / totals - shares) <= 0.5e-5  # the print's rounding
+    totals = _CELLS * np.arange(1, Study.samples + 1)[:, None]
+    whole = abs(np.round(shares * totals) / totals - shares) <= 0.5e-5  # the paper's rounding
     return int(whole.all(axis=1).argmax()) + 1
-
-
-def recomputed(
-    results: StudyResults, setting: Setting, parts: list[str] | None = None
-) -> pd.DataFrame:
-    """Run one setting of a study on a shipped map again: ``value`` beside ``stored``."""
-    study = Study(**results.parameters)
-    grid: dict[str, Any] = {name: [getattr(setting, name)] for name in GRID}
-    parts = parts or ["efficiency", *["accuracy"] * (setting in study.mse_settings)]
-    fresh = run(replace(study, patterns=[setting.pattern], **grid), parts, jobs=1, progress=False)
-    tables = []
-    for part in parts:
-        ours, kept = getattr(fresh, part), getattr(results, part)
-        labels = [column for column in ours if column not in ("value", "se", "sd")]
-        kept = kept[[*labels, "value"]].rename(columns={"value": "stored"})
-        tables.append(ours.merge(kept, how="left", on=labels))
-    return pd.concat(tables, ignore_index=True)
 
 
 def _beside_print(ours: pd.DataFrame) -> pd.DataFrame:
     theirs = printed(KEY, "tables2to4").drop(columns="note").rename(columns={"are": "printed"})
     return ours.merge(theirs, how="left", on=["pattern", "rival", *GRID])
-
-
-def _beside_printed_measures(ours: pd.DataFrame) -> pd.DataFrame:
-    ours = ours[ours["measure"].isin(PRINTED_MEASURES)]
-    ours = ours.assign(measure=ours["measure"].map(PRINTED_MEASURES))
-    theirs = printed(KEY, "tables5to7").rename(columns={"value": "printed"})
-    both = ours.merge(theirs, on=["estimator", "measure", *GRID])
-    size = samples_behind_print()
-    step = 100 / (size * _cells())  # a percentage of counts cannot be closer than one count
-    variance = both["se"] ** 2 + both["sd"] ** 2 / size + step**2
-    gap, at_ceiling = both["value"] - both["printed"], both["printed"] > CEILING
-    z = gap / np.sqrt(variance)
-    near = np.where(at_ceiling, gap.abs() <= CEILING_TOLERANCE, z.abs() <= STANDARD_ERRORS)
-    return both.assign(z=z, near=near)
-
-
-def _cells() -> int:
-    return 28 * Study.periods

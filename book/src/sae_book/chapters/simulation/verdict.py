@@ -3,6 +3,7 @@
 from functools import cache
 
 import pandas as pd
+from scipy import stats
 
 from sae_book.chapters.scorecard import (
     SIMULATION,
@@ -15,15 +16,11 @@ from sae_book.chapters.scorecard import (
     rms_gap,
     verdict_of,
 )
-from sae_book.chapters.simulation import paper
+from sae_book.chapters.simulation import paper, tables
 from sae_book.chapters.simulation.study.design import KEY, Study
 from sae_book.chapters.simulation.study.inferred import RIVALS
 from sae_book.chapters.simulation.study.results import stored
-from sae_book.chapters.simulation.tables import NAMES
-
-#: An MSE estimator works well in a setting if its bias is within this many per cent.
-SMALL_BIAS = 3
-_PRINTED_GAINS_ON_RAO_YU = 11, 13  # per cent, the range of the three averages in section 4.1
+from sae_book.chapters.simulation.tables import NAMES, SMALL_BIAS
 
 _EFFICIENCY_CAUSE = (
     "In our copy the labels seem to run backwards, with error measured against y, time effects "
@@ -47,86 +44,109 @@ def _claim(claim: str, verdict: str, evidence: str, anchor: str) -> Claim:
 
 
 def _efficiency_claims() -> list[Claim]:
-    extra = paper.against_truth(stored()) - 100
-    timeless, rao_yu = extra[["fh", "ns"]], extra["ry"]
-    by_time, by_space = (timeless.groupby(name).mean() for name in ("rho_time", "rho_space"))
-    rising = [by[rival].is_monotonic_increasing for by in (by_time, by_space) for rival in by]
-    (low, high), strongest = _PRINTED_GAINS_ON_RAO_YU, paper.gains_on_rao_yu(stored()).iloc[-1]
+    means = paper.by_parameter(stored())
+    ours, theirs = means["Ours"], means["Paper"]
+    overall, timeless = ours.loc["All"].iloc[0], ["Fay-Herriot", "Spatial"]
+    in_time, in_space, by_pattern = (ours.loc[name] for name in ("ρ time", "ρ space", "Pattern"))
+    least = tables.against_truth(stored())[["fh", "ns"]].min()
+    rao_yu, their_rao_yu = in_space["Rao-Yu"].iloc[-1], theirs.loc["ρ space"]["Rao-Yu"].iloc[-1]
+
+    def course(rows: pd.DataFrame) -> str:
+        return f"from {rows['Fay-Herriot'].iloc[0]:.0f}% to {rows['Fay-Herriot'].iloc[-1]:.0f}%"
+
+    def rises(rows: pd.DataFrame) -> list[bool]:
+        return [rows[rival].is_monotonic_increasing for rival in timeless]
+
     return [
         _claim(
             "The spatio-temporal model makes far less error than the two models that ignore time.",
-            verdict_of(*(timeless.mean() > 50), *(timeless.min() > 0)),
-            f"The MSE of Fay-Herriot is {timeless['fh'].mean():.0f}% higher on average, and that "
-            f"of the spatial model {timeless['ns'].mean():.0f}%. Both are at least "
-            f"{timeless.to_numpy().min():.0f}% higher in each of the {len(extra)} settings.",
-            "efficiency",
+            verdict_of(*(overall[timeless] > 150), *(least > 100)),
+            f"On average the MSE of Fay-Herriot is {overall['Fay-Herriot']:.0f}% of its own, and "
+            f"that of the spatial model {overall['Spatial']:.0f}%.",
+            "by-parameter",
         ),
         _claim(
-            "Its gain over those two is greatest when the correlations are high.",
-            verdict_of(*rising),
-            f"Fay-Herriot's average extra MSE goes from {by_time['fh'].iloc[0]:.0f}% to "
-            f"{by_time['fh'].iloc[-1]:.0f}% as the correlation in time grows, and from "
-            f"{by_space['fh'].iloc[0]:.0f}% to {by_space['fh'].iloc[-1]:.0f}% with that in space.",
-            "efficiency",
+            "The gain over the models that ignore time is greatest when the correlations are high.",
+            verdict_of(*rises(in_time), *rises(in_space)),
+            f"Fay-Herriot's MSE goes {course(in_time)} of the full model's as the correlation in "
+            f"time grows, and {course(in_space)} with that in space.",
+            "by-parameter",
         ),
         _claim(
-            f"Adding space to Rao-Yu gains {low} to {high}% in MSE on average, though next to "
-            "nothing unless the spatial correlation is high.",
-            verdict_of(rao_yu.mean() >= low, strongest["ours"] >= low),
-            f"We find {rao_yu.mean():.1f}%. At the highest correlation the paper prints "
-            f"{strongest['printed']:.0f}%, and we find {strongest['ours']:.1f}%. Our map is "
-            "assumed. The printed gain seems to be that of the spatial model on Fay-Herriot.",
-            "what-the-tables-then-say",
+            "Rao-Yu's MSE averages 111 to 113% of the spatio-temporal model's, though space gains "
+            "next to nothing unless the spatial correlation is high.",
+            verdict_of(overall["Rao-Yu"] >= 111, rao_yu >= 111),
+            f"We find {overall['Rao-Yu']:.1f}%. At the highest correlation the paper has "
+            f"{their_rao_yu:.0f}%, and we find {rao_yu:.1f}%. Our map is assumed. The paper's gain "
+            "seems to be that of the spatial model on Fay-Herriot.",
+            "by-parameter",
+        ),
+        _claim(
+            "The gain grows slightly as the sampling variances become more unequal, though their "
+            "pattern matters little.",
+            verdict_of(*rises(by_pattern)),
+            f"From pattern A to pattern C, Fay-Herriot's MSE goes {course(by_pattern)} "
+            f"of the full model's. In the paper it goes {course(theirs.loc['Pattern'])}.",
+            "by-parameter",
         ),
     ]
 
 
 def _accuracy_claims() -> list[Claim]:
-    bias, aarb, armse = (paper.true_measure(stored(), name) for name in ("bias", "aarb", "armse"))
-    small = bias.abs() <= SMALL_BIAS
+    judged = tables.estimators(stored())
+    settings, precise, leads, _, _, worst, cases, within = judged["All"]
+    analytic, bootstrap = judged[f"ρ = {max(Study.rho_time)}"].filter(like="AARB")
+    small = tables.true_measure(stored(), "bias").abs() <= SMALL_BIAS
     favoured = small.drop(min(Study.sigma2_time), level="sigma2_time")
-    lead = armse["bootstrap"] - armse["analytic"]
-    strong = aarb.xs(max(Study.rho_time), level="rho_time").mean()
+    by_chance = stats.binomtest(int(leads), int(settings)).pvalue
     return [
         _claim(
             "Both estimators of the MSE work well, above all with larger variances and a lower "
             "correlation in time.",
-            verdict_of(small.mean(axis=None) > 0.5, favoured.all(axis=None)),
-            f"Their bias is within {SMALL_BIAS}% in {small.to_numpy().sum()} of {small.size} "
-            "cases, and all the exceptions have the smallest variance in time. There the paper "
-            f"finds the analytic one too low, and we up to {bias['analytic'].max():.0f}% too high.",
-            "real-bias",
+            verdict_of(within > cases / 2, favoured.all(axis=None)),
+            f"Their bias is within {SMALL_BIAS}% in {within:.0f} of {cases:.0f} cases, and all the "
+            "exceptions have the smallest variance in time. There the paper finds the analytic "
+            f"one too low, and we up to {worst:.0f}% too high.",
+            "estimators",
         ),
         _claim(
             "The analytic estimator is slightly more precise than the bootstrap, if not uniformly.",
-            verdict_of(lead.mean() > 0),
-            f"It is the more precise in {(lead > 0).sum()} of {len(lead)} settings.",
-            "bias-by-setting",
+            verdict_of(precise > settings / 2),
+            f"It is the more precise in {precise:.0f} of {settings:.0f} settings.",
+            "estimators",
         ),
         _claim(
-            "It is also slightly less biased, most of all when the correlation in time is strong.",
-            verdict_of(*(one["analytic"] < one["bootstrap"] for one in (aarb.mean(), strong))),
-            f"At the strongest correlation its average absolute bias is {strong['analytic']:.1f}%, "
-            f"against the bootstrap's {strong['bootstrap']:.1f}%.",
-            "bias-by-setting",
+            "The analytic estimator is slightly less biased than the bootstrap, if not uniformly.",
+            verdict_of(leads > settings / 2, leads > settings / 2 and by_chance < 0.05),
+            f"It is the less biased in {leads:.0f} of {settings:.0f} settings, which chance could "
+            "give, and most gaps are within the simulation's noise. A larger study would tell.",
+            "estimators",
+        ),
+        _claim(
+            "The analytic estimator's lead in bias is greatest when the correlation in time is "
+            "strong.",
+            verdict_of(analytic < bootstrap),
+            f"At the strongest correlation its average absolute bias is {analytic:.1f}%, against "
+            f"the bootstrap's {bootstrap:.1f}%.",
+            "estimators",
         ),
     ]
 
 
 def headline() -> str:
     """Return one line for the home page."""
-    mse = paper.against_truth(stored()).mean() / 100
+    mse = tables.against_truth(stored()).mean()
     return (
-        f"In simulation, ignoring time raises the mean squared error by {mse['ns'] - 1:.0%}, and "
-        f"its root by {mse['ns'] ** 0.5 - 1:.0%}. Ignoring space raises them by only "
-        f"{mse['ry'] - 1:.1%} and {mse['ry'] ** 0.5 - 1:.1%}, far less than the paper reports."
+        f"In simulation, a model that ignores time has {mse['ns']:.0f}% of the full model's mean "
+        f"squared error. One that ignores space has {mse['ry']:.1f}%, far less than the paper "
+        "reports."
     )
 
 
 @cache
 def scorecard() -> list[Row]:
     """Return a row for each of the paper's seven tables."""
-    note = "An input of the design, used as printed."
+    note = "An input of the design, used as given."
     first = Row(KEY, "Table 1", "Patterns of sampling variances", "recomputed", note=note)
     return [first, *_efficiency_rows(), *_accuracy_rows()]
 
@@ -141,13 +161,13 @@ def _efficiency_rows() -> list[Row]:
     for number, pattern in enumerate(Study.patterns, start=2):
         parts = []
         for rival in RIVALS:
-            stated, inferred = (gaps[name, pattern, rival] for name in ("stated", "inferred"))
+            intended, inferred = (gaps[name, pattern, rival] for name in ("intended", "inferred"))
             distances = [
-                Distance("RMS gap as stated, points", stated),
+                Distance("RMS gap as intended, points", intended),
                 Distance("RMS gap as inferred, points", inferred, paper.EFFICIENCY_TOLERANCE),
             ]
-            as_stated = stated <= paper.EFFICIENCY_TOLERANCE
-            parts.append(_part(f"Block {rival.upper()}", as_stated, distances))
+            as_intended = intended <= paper.EFFICIENCY_TOLERANCE
+            parts.append(_part(f"Block {rival.upper()}", as_intended, distances))
         title = f"Relative efficiency, pattern {pattern}"
         rows.append(_row(number, title, parts, notes[pattern], _EFFICIENCY_CAUSE))
     return rows
@@ -157,7 +177,7 @@ def _accuracy_rows() -> list[Row]:
     tables, rows = paper.inferred_accuracies(stored()).groupby("rho_time"), []
     note = (
         "The map, pattern A and the bootstrap's size are assumed. The standard errors are those of "
-        f"a study of {paper.samples_behind_print()} surveys, the size that the print points to."
+        f"a study of {paper.surveys_behind_tables()} surveys, the size that the tables point to."
     )
     for number, (rho_time, table) in enumerate(tables, start=5):
         panels = table.groupby("measure", sort=False)
@@ -168,11 +188,11 @@ def _accuracy_rows() -> list[Row]:
 
 
 def _accuracy_part(name: str, panel: pd.DataFrame) -> Part:
-    stated, inferred = (panel[panel["against"] == x] for x in ("theta", "inferred"))
+    intended, inferred = (panel[panel["against"] == x] for x in ("theta", "inferred"))
     at_ceiling = inferred["printed"] > paper.CEILING
     largest = inferred.loc[~at_ceiling, "z"].abs().max()
     distances = [
-        Distance("RMS gap against θ, points", rms_gap(stated["value"], stated["printed"])),
+        Distance("RMS gap against θ, points", rms_gap(intended["value"], intended["printed"])),
         Distance("RMS gap as inferred, points", rms_gap(inferred["value"], inferred["printed"])),
         Distance("largest gap as inferred, standard errors", largest, paper.STANDARD_ERRORS),
     ]
@@ -180,54 +200,54 @@ def _accuracy_part(name: str, panel: pd.DataFrame) -> Part:
         gap = (inferred["value"] - inferred["printed"])[at_ceiling].abs().max()
         label = f"largest gap in the figures above {paper.CEILING}%, points"
         distances.append(Distance(label, gap, paper.CEILING_TOLERANCE, chosen_after=True))
-    return _part(name, bool(stated["near"].all()), distances)
+    return _part(name, bool((intended["z"].abs() <= paper.STANDARD_ERRORS).all()), distances)
 
 
-def _part(name: str, agrees_as_stated: bool, distances: list[Distance]) -> Part:
-    status = "approximated" if agrees_as_stated else judge(distances, best="explained")
+def _part(name: str, agrees_as_intended: bool, distances: list[Distance]) -> Part:
+    status = "approximated" if agrees_as_intended else judge(distances, best="explained")
     return Part(name, status, distances)
 
 
 def _row(number: int, title: str, parts: list[Part], note: str, cause: str) -> Row:
     """A cause is claimed only where it accounts for the whole table."""
-    whole = all(part.status != "differs" for part in parts)
-    return Row.of_parts(KEY, f"Table {number}", title, parts, note=note, cause=cause * whole)
+    if any(part.status == "differs" for part in parts):
+        cause = ""
+    return Row.of_parts(KEY, f"Table {number}", title, parts, note=note, cause=cause)
 
 
 @cache
 def discrepancies() -> list[Discrepancy]:
     """Return what seems wrong in the paper, with the evidence."""
-    results, size = stored(), paper.samples_behind_print()
+    results, size = stored(), paper.surveys_behind_tables()
     worst = paper.worst_blocks(results)
-    aarb = paper.inferred_accuracies(results).query("measure == 'aarb'")
-    gaps, bias = paper.rms_gaps(aarb, ["against"]), paper.true_measure(results, "bias").to_numpy()
+    gaps, near = paper.agreement(results)["Gap in AARB"], paper.agreement(results).loc["inferred"]
     return [
         Discrepancy(
             KEY,
             "Tables 2-4",
             f"{_EFFICIENCY_CAUSE} Read so, the gap in the worst block falls from "
-            f"{worst.loc['stated', 'A']:.0f} to {worst.loc['inferred', 'A']:.1f} points in Table "
-            f"2, from {worst.loc['stated', 'B']:.0f} to {worst.loc['inferred', 'B']:.1f} in Table "
-            f"3, and from {worst.loc['stated', 'C']:.0f} to {worst.loc['inferred', 'C']:.0f} in "
+            f"{worst.loc['intended', 'A']:.0f} to {worst.loc['inferred', 'A']:.1f} points in Table "
+            f"2, from {worst.loc['intended', 'B']:.0f} to {worst.loc['inferred', 'B']:.1f} in Table "
+            f"3, and from {worst.loc['intended', 'C']:.0f} to {worst.loc['inferred', 'C']:.0f} in "
             f"Table 4. {_UNSEEN}",
-            "efficiency-against-print",
+            "departures",
         ),
         Discrepancy(
             KEY,
             "Tables 5-7",
             "The benchmark MSE appears to be measured against the direct estimates, not the true "
             f"values. Measured so, and with the same start, our AARB is {gaps['inferred']:.1f} "
-            f"points (RMS) from the print; against the truth it is {gaps['theta']:.0f} points "
-            f"away. The estimators' real bias runs from {bias.min():+.0f}% to {bias.max():+.0f}%, "
-            f"where the print has AARBs of up to {aarb['printed'].max():.0f}%.",
-            "accuracy-against-print",
+            f"points (RMS) from the paper's; against the truth it is {gaps['theta']:.0f} points "
+            "away.",
+            "agreement",
         ),
         Discrepancy(
             KEY,
             "Tables 5-7, RBN",
-            "RBN is defined as a share of the areas and periods, but every printed value is a "
-            f"whole count out of {size} times as many. That points to signs counted sample by "
-            f"sample, in {size} samples and not {Study.samples:,}.",
-            "how-many-samples",
+            "RBN is defined as a share of the 196 areas and periods, but its values are all "
+            f"multiples of 1/{196 * size:,}. So the authors probably counted signs survey by "
+            f"survey, in {size} surveys and not {Study.samples:,}. If so, {near.iloc[0]:.0f} of "
+            f"the 216 figures agree with ours as inferred, and otherwise {near.iloc[1]:.0f}.",
+            "agreement",
         ),
     ]

@@ -36,7 +36,7 @@ def four_estimates(world: World, y: Array) -> dict[str, Array]:
 
 
 def efficiency(world: World) -> Iterator[Record]:
-    """The design as stated."""
+    """The design as described, with error against θ and against y."""
     truth, y = world.draw(world.study.samples)
     errors = {name: squared_errors(x, truth, y) for name, x in four_estimates(world, y).items()}
     reference = errors.pop("st")

@@ -1,8 +1,8 @@
 """The study as the printed tables suggest that it was run. The authors' program is unseen.
 
-Four things depart from the stated method. The estimators' labels run backwards; error is measured
-against y; the time effects start from one shock; and the spatial model's variance comes from
-moments of the data after multiplying by I − ρW.
+Four things depart from the study as intended. The estimators' labels run backwards; error is
+measured against y; the time effects start from one shock; and the spatial model's variance comes
+from moments of the data after multiplying by I − ρW.
 """
 
 from collections.abc import Iterator

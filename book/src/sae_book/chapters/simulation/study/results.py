@@ -15,7 +15,7 @@ from sae_lib.errors import InputError
 #: Raise it when the files' layout, or the figures that a seed gives, change.
 FORMAT = 1
 PARTS = ("efficiency", "accuracy", "readings", "scenarios")
-#: These serve only the comparison with the paper's print, so they are run only when asked for.
+#: These serve only the comparison with the paper's tables, so they are run only when asked for.
 INFERRED_PARTS = ("inferred_efficiency", "inferred_accuracy")
 ALL_PARTS = PARTS + INFERRED_PARTS
 _RECORD = "study.json"

@@ -48,7 +48,7 @@ def run(
     study : Study
     parts : iterable of str
         Any of ``"efficiency"``, ``"accuracy"``, ``"readings"`` and ``"scenarios"``, the default.
-        ``"inferred_efficiency"`` and ``"inferred_accuracy"`` run the study as the paper's printed
+        ``"inferred_efficiency"`` and ``"inferred_accuracy"`` run the study as the paper's
         tables suggest that it was run.
     jobs : int
         The number of worker processes; -1 uses every core.
@@ -71,7 +71,8 @@ def run(
         raise InputError(f"jobs must be a number of workers, or -1 for every core; not {jobs!r}.")
     tasks = [task for task in _tasks(study) if task.part in parts]
     store = Checkpoints(study, checkpoints)
-    done = {task: records for task in tasks if (records := store.read(task))}
+    kept = {task: store.read(task) for task in tasks}
+    done = {task: records for task, records in kept.items() if records}
     hidden = None if progress is None else not progress
     with tqdm(total=len(tasks), initial=len(done), desc="Settings", disable=hidden) as bar:
         workers = Parallel(jobs, return_as="generator_unordered", batch_size=1)

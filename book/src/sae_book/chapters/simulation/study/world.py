@@ -29,7 +29,7 @@ class World:
         self.spread_over_space = np.linalg.inv(
             np.eye(len(self.mean)) - setting.rho_space * study.weights.matrix
         )
-        lags = np.subtract.outer(*[np.arange(study.periods)] * 2)
+        lags = np.subtract.outer(range(study.periods), range(study.periods))
         self.spread_over_time = np.tril(setting.rho_time ** abs(lags))
         if stationary:
             self.spread_over_time[:, 0] /= np.sqrt(1 - setting.rho_time**2)
