@@ -144,7 +144,9 @@ def _shape(component: Component, diagnostics: sae.Diagnostics) -> Finding:
     )
 
 
-def _pattern(component: Component, diagnostics: sae.Diagnostics) -> Finding:
+def _pattern(component: Component, diagnostics: sae.Diagnostics) -> Finding | None:
+    if component.result.model.neighbours is not None:
+        return None  # the model has a pattern of its own, which takes up any other
     if component.areas.neighbours is None:
         return Finding(None, "No neighbours are known for these areas.", "Set boundaries to a map.")
     tests = diagnostics.moran(component.areas.neighbours)

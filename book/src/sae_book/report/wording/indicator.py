@@ -75,7 +75,7 @@ class Indicator:
         """The period of the first screen, or "" if the data name none."""
         return shown_period(self.rows)
 
-    @property
+    @cached_property
     def before(self) -> Any:
         """The period before that, if there is one."""
         return max((period for period in self.periods if period < self.period), default=None)
@@ -92,26 +92,26 @@ class Indicator:
         rows = self.rows[(self.rows["level"] == "total") & (self.rows["year"] == self.period)]
         return next((row for _, row in rows.dropna(subset="estimate").iterrows()), None)
 
-    @property
+    @cached_property
     def real(self) -> str:
         """The column of real changes, or "" if none is known."""
         if has_real_changes(self.areas):
             return "change"
         return "real_change" if self.areas.prices.levels else ""
 
-    @property
+    @cached_property
     def is_experimental(self) -> bool:
         """Whether the direct estimates are official and their errors ours: then they come first."""
         sampled = self.latest[self.latest["in_sample"]]
         is_shown = sampled["direct"].notna().any()
         return self.areas.is_official and is_shown and bool(sampled["assumed"].all())
 
-    @property
+    @cached_property
     def scale(self) -> int:
         """Shares are shown in per cent. The files keep the data's own scale."""
         return 100 if self.areas.whole == 1 else 1
 
-    @property
+    @cached_property
     def symbol(self) -> str:
         """What follows a number: the start of the unit, if that is short."""
         if self.areas.is_rate:
@@ -120,7 +120,7 @@ class Indicator:
         is_currency = first in _UNITS.values() or first in ("PLN", "€", "$", "£")
         return first if is_currency or (not rest and len(first) <= _LONGEST_SYMBOL) else ""
 
-    @property
+    @cached_property
     def prices(self) -> str:
         """The prices of amounts of money, where it is known that the figures are such."""
         prices = self.areas.prices

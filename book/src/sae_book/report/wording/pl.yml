@@ -225,7 +225,7 @@ quality:
   assumed_in: "Okresy, w których wszystkie lub niektóre błędy założono, a nie zmierzono: {periods}."
   current: Kwoty podano w cenach bieżących. Zmiany realne obliczono według {index}, w cenach późniejszego okresu.
   deflated: Kwoty i ich zmiany podano w cenach stałych z {year} r., według {index}.
-  totals: Wartość ogółem to średnia z obszarów ważona liczebnością populacji (w razie jej braku: z najbliższego okresu). Jej przedział uwzględnia zależność między ich błędami.
+  totals: Wartość ogółem to średnia z obszarów ważona liczebnością populacji (w razie jej braku z najbliższego okresu). Jej przedział uwzględnia zależność między ich błędami.
   benchmark_survey: Oszacowania skorygowano tak, aby {where} były zgodne z wynikiem badania. Każdą korektę doliczono do błędu.
   benchmark_given: Oszacowania skorygowano tak, aby {where} były zgodne z zadaną wartością, o ile ją podano. Każdą korektę doliczono do błędu.
   overall: łącznie
