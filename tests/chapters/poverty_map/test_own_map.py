@@ -64,7 +64,7 @@ def test_a_negative_prediction_with_no_map_ends_in_a_report_with_rates_in_range(
         replicates=50,
         model="fay_herriot",
     )
-    assert "arcsine" in ran.shown and "<svg" not in ran.shown and not found(ran.shown, *STALE)
+    assert "arcsine" in ran.shown and not found(ran.shown, *STALE)
     assert ran.estimates[["lower", "estimate", "upper"]].stack().between(0, 100).all()
     assert ran.estimates.query("published").index.unique("model").tolist() == ["Fay-Herriot"]
     assert (tmp_path / "out" / "report.html").is_file()

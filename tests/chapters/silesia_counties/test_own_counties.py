@@ -27,7 +27,7 @@ def test_a_rerun_ends_with_the_published_figures_and_calls_the_rest_comparisons(
     assert abs(published - rival) > 5
     assert f"{published:,.0f}" in ran.last and "<svg" in ran.last and "EBLUP" not in ran.last
     assert "For comparison: Spatial EBLUP" in ran.html
-    assert not found(ran.shown, "paper", "reproduced", "holds", "0.681")
+    assert not found(ran.shown, "paper", "reproduced", "sae-verdict", "0.681")
     assert not found(ran.markdown, "zł", "0.681", "2004")
 
 

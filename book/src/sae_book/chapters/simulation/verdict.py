@@ -219,16 +219,16 @@ def _row(number: int, title: str, parts: list[Part], note: str, cause: str) -> R
 def discrepancies() -> list[Discrepancy]:
     """Return what seems wrong in the paper, with the evidence."""
     results, size = stored(), paper.surveys_behind_tables()
-    worst = paper.worst_blocks(results)
-    gaps, near = paper.agreement(results)["Gap in AARB"], paper.agreement(results).loc["inferred"]
+    worst, agreement = paper.worst_blocks(results), paper.agreement(results)
+    before, after = worst.loc["intended"], worst.loc["inferred"]
+    gaps, near = agreement["Gap in AARB"], agreement.loc["inferred"]
     return [
         Discrepancy(
             KEY,
             "Tables 2-4",
             f"{_EFFICIENCY_CAUSE} Read so, the gap in the worst block falls from "
-            f"{worst.loc['intended', 'A']:.0f} to {worst.loc['inferred', 'A']:.1f} points in Table "
-            f"2, from {worst.loc['intended', 'B']:.0f} to {worst.loc['inferred', 'B']:.1f} in Table "
-            f"3, and from {worst.loc['intended', 'C']:.0f} to {worst.loc['inferred', 'C']:.0f} in "
+            f"{before['A']:.0f} to {after['A']:.1f} points in Table 2, from {before['B']:.0f} to "
+            f"{after['B']:.1f} in Table 3, and from {before['C']:.0f} to {after['C']:.0f} in "
             f"Table 4. {_UNSEEN}",
             "departures",
         ),
