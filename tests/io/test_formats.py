@@ -183,6 +183,9 @@ def test_a_spreadsheets_error_is_not_read_as_missing(workbook):
         ("cp1250", "Međimurska Varaždin Karlovačka"),
         ("iso-8859-2", "Śląskie Oświęcim"),
         ("cp1254", "Şanlıurfa Muğla İzmir Çorum Gümüşhane"),
+        ("cp1250", "Győr"),
+        ("cp1251", "Москва"),
+        ("cp1253", "Αθήνα Πάτρα"),
     ],
 )
 def test_a_code_page_is_told_by_its_words(write, page, names):
@@ -190,14 +193,19 @@ def test_a_code_page_is_told_by_its_words(write, page, names):
     assert read_table(write(text, encoding=page))["area"].tolist() == names.split()
 
 
+def test_a_stated_code_page_is_taken_for_all_but_unicode(write):
+    for page in ("cp852", "utf-8", "utf-16"):
+        path = write("area,y\nŁódź Śląsk,1.5\n", encoding=page)
+        assert read_table(path, encoding="cp852")["area"][0] == "Łódź Śląsk"
+
+
 @pytest.mark.parametrize(
-    ("page", "name"), [("cp1252", "Angoulême"), ("cp1251", "Москва"), ("cp852", "Łódź Śląsk")]
+    ("page", "fault"), [("utf-8", "Line 2 is not valid"), ("pl", "no encoding")]
 )
-def test_a_code_page_in_doubt_is_asked_for(write, page, name):
-    path = write(f"area,y\n{name},1.5\n", encoding=page)
-    with pytest.raises(InputError, match="unclear: line 2.*parameter encoding"):
-        read_table(path)
-    assert read_table(path, encoding=page)["area"][0] == name
+def test_an_encoding_that_fails_is_named_as_the_parameter_at_fault(write, page, fault):
+    with pytest.raises(InputError, match=fault) as caught:
+        read_table(write("area,y\nŁódź,1.5\n", encoding="cp1250"), encoding=page)
+    assert caught.value.parameter == "encoding"
 
 
 def test_sentinels_are_missing_and_named(write):

@@ -135,8 +135,6 @@ def test_thousands_inferred_from_other_columns_are_announced(write):
         ("A,1.5\nB,2.5\n", "No header"),
         ("area,y\n", "no data"),
         ("", "empty"),
-        ("area,y\nGyőr,1\n".encode("cp1250"), "line 2.*Győr.*Gyõr.*parameter encoding"),
-        (CLEAN.encode() + b"12,\xff,2023,1,1\n", "Line 4 is not valid utf-8"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "binary"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1", "workbook.* cannot be read|cannot be read as a workbook"),
         ("<!DOCTYPE html><p>Error", "web page"),

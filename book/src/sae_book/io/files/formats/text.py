@@ -24,7 +24,7 @@ _R_HEADER = re.compile(r'"[^"\n]*"( "[^"\n]*")+ *\n')
 def read(content: bytes, options: Options) -> Grid | Layout:
     """Read a table of separated cells, or JSON."""
     encoding = find_encoding(content, options.encoding)
-    start = visible(content[:1000].decode(encoding, "ignore"))
+    start = content[:1000].replace(b"\0", b"").decode("ascii", "ignore")
     if re.match(r"\s*<(!doctype|html|\?xml|table)", start, re.IGNORECASE):
         raise InputError("It is a web page or XML, not a table. Save it as CSV or .xlsx.")
     if re.match(r"\s*(\{\s*\"|\[\s*[{\[])", start):
