@@ -10,7 +10,7 @@ import pyreadstat
 import pytest
 from pandas.testing import assert_frame_equal
 
-from sae_book.io.files import limits, read_table
+from sae_book.io.files import limits, read_file, read_table
 from sae_lib.errors import DataWarning, InputError, TooLargeError
 from tests.io.test_official import rows
 from tests.io.test_tables import CLEAN, EXPECTED, zipped
@@ -64,7 +64,7 @@ def test_a_table_written_by_another_program(tmp_path, ending):
 @pytest.mark.parametrize(
     "name",
     [*("table.xls", "table.rds", "table_xz.rds", "table_ascii.rds", "table_cp1250.rds")]
-    + ["workspace.RData", "two_tables.rda#table"],
+    + ["two_tables.rda#table"],
 )
 def test_a_stored_table(name):
     assert_frame_equal(read_table(FILES / name), EXPECTED)
@@ -74,7 +74,7 @@ def test_what_was_decided_is_recorded(write):
     table = read_table(write("area;y\nŁódź;1,5\n", encoding="cp1250"))
     decided = {"encoding": "windows-1250", "separator": "semicolon", "decimal": "comma"}
     assert table.attrs["read"] == {"format": "text", **decided}
-    assert read_table(FILES / "workspace.RData").attrs["read"]["object"] == "table"
+    assert read_table(FILES / "two_tables.rda#table").attrs["read"]["object"] == "table"
 
 
 def test_rs_objects_row_names_and_kinds_of_column():
@@ -86,7 +86,17 @@ def test_rs_objects_row_names_and_kinds_of_column():
         ["North Side", 1.5, 1, None, "2020-01-31"],
         ["South", 2.5, None, "town", None],
     ]
-    assert rows(read_table(FILES / "workspace.RData#near")) == [["02", 0, 2], ["10", 1, 0]]
+
+
+def test_a_workspace_that_rdata_cannot_convert_says_what_to_save():
+    with pytest.raises(InputError, match="save the table alone with saveRDS"):
+        read_table(FILES / "workspace.RData")
+
+
+def test_havens_missing_codes_and_labels():
+    file = read_file(FILES / "haven.rds")
+    assert file.declared.value_labels == {"income": {99998: "refused", 99999: "don't know"}}
+    assert file.table["income"].isna().any() and file.table["income"].max() < 99998
 
 
 @pytest.mark.parametrize(
