@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pyreadstat
 import pytest
+import xlsxwriter
 from pandas.testing import assert_frame_equal
 
 from sae_book.io.files import limits, read_file, read_table
@@ -154,20 +155,55 @@ def test_an_open_document_sheet_gives_what_its_cells_show(write):
     assert rows(read_table(write(content, "a.ods"))) == [["02", 2022, 12.5], ["02", 2023, 7]]
 
 
+def test_an_old_workbook_gives_what_its_cells_show():
+    # Its rates are formatted in per cent, and its shares are the same numbers with no format.
+    assert rows(read_table(FILES / "per_cent.xls")) == [
+        ["02", "2022-12-31", 8.5, 0.085],
+        ["02", "2023-12-31", 120, 1.2],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("changes", "fault"),
+    [
+        ({"formats": {"C2": "0%"}}, r"0.25 \(line 3\) lacks the per cent format"),
+        ({"merge": ["C2:C3"]}, "0.5 is one figure, merged over lines 2 to 3"),
+    ],
+)
+def test_a_figure_in_doubt_is_a_fault_of_its_column_alone(workbook, changes, fault):
+    path = workbook({"a": [["area", "x", "y"], ["A", 1, 0.5], ["B", 2, 0.25]]}, **changes)
+    assert list(read_file(path).faults) == ["y"]
+    with pytest.raises(InputError, match=fault):
+        read_table(path)
+
+
+def test_a_formula_gives_its_stored_result(tmp_path):
+    def written(*results):
+        with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
+            sheet = book.add_worksheet()
+            sheet.write_row("A1", ["area", "y"])
+            sheet.write_column("A2", list("ABC"))
+            for line, result in enumerate(results, start=2):
+                sheet.write_formula(f"B{line}", "=1/1", value=result)
+        return tmp_path / "a.xlsx"
+
+    assert rows(read_table(written(1.5, 0, "-"))) == [["A", 1.5], ["B", 0], ["C", None]]
+    with pytest.raises(InputError, match="no stored result"):
+        read_table(written(0, 0, 0))
+
+
 def test_accents_are_joined_and_long_ids_are_whole(workbook, tmp_path):
     assert read_table(workbook({"a": [["area", "y"], ["Pen\u0303a", 1]]}))["area"][0] == "Peña"
     pd.DataFrame({"area": ["Pen\u0303a"], "psu": [2**60 + 1]}).to_parquet(tmp_path / "a")
     assert rows(read_table(tmp_path / "a")) == [["Peña", str(2**60 + 1)]]
 
 
-def test_a_long_text_is_counted_in_every_cell_that_shows_it(write, workbook, monkeypatch):
-    with zipfile.ZipFile(workbook({"a": [["area", "y"], *[[0, 1]] * 50]})) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
-    parts = {name: part.replace(b't="n"><v>0', b't="s"><v>0') for name, part in parts.items()}
-    parts["xl/sharedStrings.xml"] = f"<sst><si><t>{'a' * 10_000}</t></si></sst>"
+def test_a_long_text_is_counted_in_every_cell_that_shows_it(tmp_path, monkeypatch):
+    table = pd.DataFrame({"area": ["a" * 10_000] * 50, "y": 1})
+    table.to_excel(tmp_path / "a.xlsx", index=False, engine="xlsxwriter")
     monkeypatch.setattr(limits, "MOST_BYTES", 100_000)
     with pytest.raises(TooLargeError):
-        read_table(write(zipped(**parts)))
+        read_table(tmp_path / "a.xlsx")
 
 
 def test_a_spreadsheets_error_is_not_read_as_missing(workbook):

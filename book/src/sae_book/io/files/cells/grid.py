@@ -2,6 +2,7 @@
 
 import unicodedata
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import pandas as pd
 
@@ -63,6 +64,7 @@ def visible(text: str) -> str:
     return unicodedata.normalize("NFC", text.translate(_INVISIBLE))
 
 
+@lru_cache(maxsize=1024, typed=True)  # so that a text which is stored once is not copied
 def as_cell(value: object) -> str:
     """Spell a text or a date that a file stores."""
     return visible(str(value)).strip().removesuffix(" 00:00:00")
