@@ -12,6 +12,7 @@ from typing import Any
 from urllib.parse import urlencode, urljoin, urlsplit
 
 import requests
+import tenacity
 
 from sae_lib.errors import DownloadError, InputError
 
@@ -27,6 +28,14 @@ _MOST_BYTES = 20_000_000
 
 class _UnavailableError(DownloadError):
     """The service cannot answer now, but what it has answered is sound."""
+
+    def __init__(self, fault: str, wait: float = 0) -> None:
+        super().__init__(fault)
+        self.wait = wait
+
+
+def _is_worth_waiting(error: BaseException) -> bool:
+    return isinstance(error, _UnavailableError) and error.wait <= _LONGEST_WAIT
 
 
 class Client:
@@ -44,9 +53,13 @@ class Client:
     ) -> None:
         self._key = (key or "").strip()
         if not re.fullmatch(r"[!-~]*", self._key):
-            raise InputError("The key has spaces or unusual characters. Copy it again.")
+            raise InputError(
+                "The key has spaces or odd characters. Copy it again.", parameter="key"
+            )
         if not re.fullmatch(r"https?://[^\s@?#/]+(/[^\s?#]*)?", url):
-            raise InputError("The API's address must be http(s)://HOST/PATH, with no login.")
+            raise InputError(
+                "The API's address must be http(s)://HOST/PATH, with no login.", parameter="url"
+            )
         self._url = url.rstrip("/") + "/"
         self._retries, self._timeout, self._report = retries, timeout, report
         self._countdown = countdown
@@ -125,41 +138,44 @@ class Client:
         return self._replies[url]
 
     def _fetch(self, url: str) -> dict[str, Any]:
-        host = urlsplit(self._url).netloc
+        growing = tenacity.wait_exponential(multiplier=0.5)
+        retrying = tenacity.Retrying(
+            retry=tenacity.retry_if_exception(_is_worth_waiting),
+            stop=tenacity.stop_after_attempt(self._retries + 1),
+            wait=lambda state: max(growing(state), state.outcome.exception().wait),  # type: ignore[union-attr]
+            sleep=self._wait,
+            reraise=True,
+        )
         # A single retry goes straight to the long wait.
-        quota_waits = iter(_QUOTA_WAITS[-self._retries :])
-        for attempt in range(self._retries + 1):
-            wait = 0.5 * 2**attempt
-            try:
-                reply, body = self._send(url)
-            except requests.exceptions.SSLError:
-                raise DownloadError(
-                    f"The certificate of {host} was not accepted. Check the address and proxy."
-                ) from None
-            except requests.RequestException:
-                problem = (
-                    f"Cannot reach {host}: you may be offline, or the service is down. Check the "
-                    "connection, or export the table from the BDL website and give it as data."
-                )
-            except ValueError:
-                raise DownloadError(f"{host} points to an address that is not valid.") from None
-            else:
-                if reply.status_code == 429:
-                    asked = reply.headers.get("Retry-After", "")
-                    stated = re.fullmatch(r"([0-9]{1,9}) ?(s[a-z.]*)?", asked.strip())  # "221 sek"
-                    wait = max(wait, int(stated[1]) if stated else next(quota_waits, math.inf))
-                    problem = (
-                        f"{host} says that the limit on requests is used up. Try again later, or "
-                        "set BDL_API_KEY to a key of your own."
-                    )
-                elif reply.status_code >= 500 or reply.status_code == 408:
-                    problem = f"{host} is failing (HTTP {reply.status_code}). Try again later."
-                else:
-                    return self._parse(reply, body)
-            if attempt == self._retries or wait > _LONGEST_WAIT:
-                break
-            self._wait(wait)
-        raise _UnavailableError(problem)
+        return retrying(self._attempt, url, iter(_QUOTA_WAITS[-self._retries :]))
+
+    def _attempt(self, url: str, quota_waits: Iterator[int]) -> dict[str, Any]:
+        host = urlsplit(self._url).netloc
+        try:
+            reply, body = self._send(url)
+        except requests.exceptions.SSLError:
+            raise DownloadError(
+                f"The certificate of {host} was not accepted. Check the address and proxy."
+            ) from None
+        except requests.RequestException:
+            raise _UnavailableError(
+                f"Cannot reach {host}: you may be offline, or the service is down. Check the "
+                "connection, or export the table from the BDL website and give it as data."
+            ) from None
+        except ValueError:
+            raise DownloadError(f"{host} points to an address that is not valid.") from None
+        status = reply.status_code
+        if status == 429:
+            asked = reply.headers.get("Retry-After", "").strip()
+            stated = re.fullmatch(r"([0-9]{1,9}) ?(s[a-z.]*)?", asked)  # "221 sek"
+            raise _UnavailableError(
+                f"{host} says that the limit on requests is used up. Try again later, or set "
+                "BDL_API_KEY to a key of your own.",
+                wait=int(stated[1]) if stated else next(quota_waits, math.inf),
+            )
+        if status >= 500 or status == 408:
+            raise _UnavailableError(f"{host} is failing (HTTP {status}). Try again later.")
+        return self._parse(reply, body)
 
     def _send(self, url: str) -> tuple[requests.Response, bytes]:
         for _ in range(5):
