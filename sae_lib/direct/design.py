@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sae_lib.direct.columns import Columns, groups, has_labels, positive
-from sae_lib.errors import InputError
+from sae_lib.errors import Choice, InputError
 from sae_lib.labels import as_text, listing, locate
 
 LONELY_PSU = ("fail", "adjust", "average", "certainty")
@@ -55,10 +55,11 @@ class Design:
         """Mark the strata in which one PSU was drawn of several."""
         return np.asarray((self.counts == 1) & (self.fractions < 1))
 
-    def refuse(self, wrong: np.ndarray, need: str) -> None:
+    def refuse(self, wrong: np.ndarray, need: str, *choices: Choice) -> None:
         """Raise an error that names the strata where ``wrong`` holds."""
         if found := [f"{self.names[h]} ({self.counts[h]})" for h in np.flatnonzero(wrong)]:
-            raise InputError(f"Strata have the wrong number of PSUs: {listing(found)}. {need}")
+            fault = f"Strata have the wrong number of PSUs: {listing(found)}. {need}"
+            raise InputError(fault, *choices, remedy="Or regroup the strata.")
 
     def variance_of_total(self, parts: np.ndarray, own: np.ndarray, lonely_psu: str) -> float:
         """Return the variance of a sum of the households' ``parts``; ``own`` marks the area's."""

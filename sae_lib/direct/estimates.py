@@ -14,7 +14,7 @@ from sae_lib.direct.sample import Part, Sample, when
 from sae_lib.direct.statistics import PovertyRate, Total
 from sae_lib.direct.variance_function import VarianceFunction
 from sae_lib.direct.variances import METHODS, Options, Survey
-from sae_lib.errors import DataWarning, InputError, check_choice
+from sae_lib.errors import Choice, DataWarning, InputError, check_choice
 from sae_lib.labels import listing
 
 _FEWEST_FOR_FUNCTION = 3
@@ -162,8 +162,8 @@ def direct_estimates(
     if sample.has_relative_line and "jackknife" in (method, replication):
         raise InputError(
             "The jackknife is not valid for a median.",
-            parameter="poverty_line",
-            remedy="Use 'bootstrap' or 'taylor', or give poverty_line as an amount.",
+            Choice("poverty_line", "AMOUNT", "you know the line"),
+            remedy="Otherwise use Taylor linearisation or a bootstrap.",
         )
     tables = []
     for part in sample.parts(time, line_within):
@@ -234,11 +234,17 @@ def _check_design(
     if replicate_factor is not None and not replicate_weights:
         raise InputError("replicate_factor needs replicate_weights.", parameter="replicate_factor")
     if bool(replicate_weights) != bool(replication):
-        raise InputError("replicate_weights and replication, which is their kind, go together.")
+        raise InputError(
+            "replicate_weights and replication, which is their kind, go together.",
+            parameter="replication",
+        )
     if replicate_weights and (method != "taylor" or fpc):
-        raise InputError("replicate_weights give the variance by themselves: drop method and fpc.")
+        raise InputError(
+            "replicate_weights give the variance by themselves: drop method and fpc.",
+            parameter="method",
+        )
     if fpc and method not in ("taylor", "jackknife"):
-        raise InputError("fpc needs method='taylor' or 'jackknife'.")
+        raise InputError("fpc is for linearisation and the jackknife.", Choice("method", "taylor"))
 
 
 def _check_choices(statistic: str, method: str, options: Options) -> None:
@@ -246,15 +252,23 @@ def _check_choices(statistic: str, method: str, options: Options) -> None:
     check_choice("centre", options.centre, ("replicates", "estimate"))
     check_choice("lonely_psu", options.lonely_psu, LONELY_PSU)
     if options.lonely_psu in ("adjust", "average") and method != "taylor":
-        raise InputError(f"lonely_psu={options.lonely_psu!r} needs method='taylor'.")
+        raise InputError(
+            f"The rule {options.lonely_psu!r} for lonely PSUs is for linearisation.",
+            Choice("method", "taylor"),
+        )
     if not 0 <= options.fay < 1:
-        raise InputError(f"fay must be at least 0 and below 1, not {options.fay}.")
+        raise InputError(f"fay must be at least 0 and below 1, not {options.fay}.", parameter="fay")
     if (options.fay or options.signs is not None) and method not in ("brr", "three_stage"):
-        raise InputError("fay and signs apply to method='brr' and 'three_stage' only.")
+        raise InputError(
+            "fay and signs are for BRR and the three-stage rule.", Choice("method", "brr")
+        )
     if not isinstance(options.replicates, int | np.integer) or options.replicates < 2:
-        raise InputError(f"replicates must be a whole number above 1, not {options.replicates}.")
+        raise InputError(
+            f"replicates must be a whole number above 1, not {options.replicates}.",
+            parameter="replicates",
+        )
     if (statistic, method) == ("total", "three_stage"):
-        raise InputError("The three-stage rule is for means and rates. Use 'brr' for a total.")
+        raise InputError("The three-stage rule is not for a total.", Choice("method", "brr"))
 
 
 def _estimate(survey: Survey, variances: pd.DataFrame, labels: pd.Index) -> pd.DataFrame:
@@ -294,7 +308,7 @@ def _warn(table: pd.DataFrame, period: Any, *, planned: bool) -> None:
         (
             table["patchy"],
             "Areas have no household in some replicates",
-            "Their variances rest on the other replicates. BRR with fay=0.5 avoids this.",
+            "Their variances rest on the other replicates. Fay's BRR avoids this.",
         ),
     ):
         if areas := table["area"][rows].tolist():

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from sae_lib.direct.columns import Columns, numbers
-from sae_lib.errors import InputError, check_choice
+from sae_lib.errors import Choice, InputError, check_choice
 
 REPLICATIONS = ("brr", "fay", "jackknife", "bootstrap", "successive_difference")
 # Calibration and finite populations move the weights' variance a little. A jackknife's factors are
@@ -47,9 +47,14 @@ class ReplicateWeights:
         columns = numbered_columns(table, names) if isinstance(names, str) else list(names)
         count = len(columns)
         if count < 2:
-            raise InputError(f"replicate_weights={names!r} must name two or more numbered columns.")
+            raise InputError(
+                f"The replicate weights {names!r} must be two or more numbered columns.",
+                parameter="replicate_weights",
+            )
         if not 0 <= fay < 1:
-            raise InputError(f"fay_factor must be at least 0 and below 1, not {fay}.")
+            raise InputError(
+                f"fay_factor must be at least 0 and below 1, not {fay}.", parameter="fay_factor"
+            )
         if not 0.5 < np.median([numbers(table, c).sum() for c in columns]) / weights.sum() < 2:
             raise InputError(
                 f"The replicate weights {columns[0]} to {columns[-1]} do not sum to about what "
@@ -91,13 +96,12 @@ class ReplicateWeights:
         usual = np.median(spread[spread > 1e-6]) if (spread > 1e-6).any() else 1
         limit = _JACKKNIFE_MISFIT if self.kind == "jackknife" else _MISFIT
         if not 1 / limit < usual < limit:
+            suggested = f"{self.factors.mean() / usual:.2g}"
             raise InputError(
                 f"The replicate weights vary {usual:.2g} times as much as those of the kind "
                 f"{self.kind!r} should, so the kind does not fix their multiplier.",
-                parameter="replicate_factor",
-                remedy="If the kind is right, set replicate_factor to the multiplier in the "
-                "survey's documentation (R's scale times rscales). The weights suggest about "
-                f"{self.factors.mean() / usual:.2g}.",
+                Choice("replicate_factor", suggested, "the survey's documentation agrees"),
+                remedy="That figure is estimated from the weights. In R it is scale times rscales.",
             )
 
 

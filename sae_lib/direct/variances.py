@@ -11,7 +11,7 @@ import pandas as pd
 from sae_lib.direct.design import Design
 from sae_lib.direct.replicate_weights import ReplicateWeights
 from sae_lib.direct.statistics import Mean, Total
-from sae_lib.errors import TooLargeError
+from sae_lib.errors import Choice, TooLargeError
 
 METHODS = ("taylor", "brr", "bootstrap", "jackknife", "three_stage")
 _MOST_WORK = 5e9  # households times replicates: about a minute
@@ -55,9 +55,10 @@ class Survey:
         if method == "three_stage":
             return self._three_stage()
         if options.lonely_psu == "fail":
-            others = "'adjust', 'average' or " if method == "taylor" else ""
-            remedy = f"merge similar strata, or use lonely_psu={others}'certainty'."
-            design.refuse(design.lonely, f"A variance needs two or more: {remedy}")
+            choices = [Choice("lonely_psu", "certainty", "such a PSU was certain to be drawn")]
+            if method == "taylor":
+                choices.append(Choice("lonely_psu", "adjust", "it was drawn at random"))
+            design.refuse(design.lonely, "A variance needs two or more.", *choices)
         if method == "taylor":
             parts = self.statistic.influences(self.weights)
             variances = [
@@ -84,7 +85,7 @@ class Survey:
 
     def _brr(self) -> pd.DataFrame:
         design, fay = self.design, self.options.fay
-        design.refuse(design.counts > 2, "BRR needs two: pair them, or use method='bootstrap'.")
+        design.refuse(design.counts > 2, "BRR needs two.", Choice("method", "bootstrap"))
         factors = design.half_samples(fay, self.options.signs)
         spread = self._spread(self._by_household(factors), 2 * len(design.counts))
         return self._table(spread.mean / (1 - fay) ** 2, "fay" if fay else "brr", spread.patchy)
@@ -163,5 +164,7 @@ def _limit_work(households: int, replicates: int) -> None:
     if households * replicates > _MOST_WORK:
         raise TooLargeError(
             f"{households:,} households times {replicates:,} replicates is past the limit of "
-            f"{_MOST_WORK:,.0f}. Use method='taylor', or a bootstrap with fewer replicates."
+            f"{_MOST_WORK:,.0f}.",
+            Choice("method", "taylor"),
+            remedy="Or use a bootstrap with fewer replicates.",
         )

@@ -84,7 +84,7 @@ def assert_is_rs(table, expected, rtol=1e-8):
 def test_a_calibrated_jackknife_stops_for_its_factor(decimals, rtol):
     homes, expected = survey_and_rs("calibrated_jackknife")
     design = {"replicate_weights": "rw", "replication": "jackknife"}
-    with pytest.raises(sae.InputError, match=r"suggest about 0\.(49|5)") as caught:
+    with pytest.raises(sae.InputError, match=r"set replicate_factor to 0\.(49|5)\.") as caught:
         estimate(homes.round(decimals), **design)
     assert caught.value.parameter == "replicate_factor"
     assert_is_rs(estimate(homes.round(decimals), **design, replicate_factor=0.5), expected, rtol)

@@ -160,7 +160,7 @@ def test_three_stages_serve_a_stratum_with_one_half_sample():
     households = HOUSEHOLDS[(HOUSEHOLDS["stratum"] > 1) | (HOUSEHOLDS["psu"] == 1)]
     table = estimate(households, area="region", method="three_stage", replicates=50, seed=1)
     assert table["variance_method"].tolist() == ["bootstrap", "brr", "brr"]
-    with pytest.raises(InputError, match=r"1 \(1\).*merge"):
+    with pytest.raises(InputError, match=r"1 \(1\).*regroup"):
         estimate(households)
 
 
@@ -189,7 +189,7 @@ def test_a_bad_cell_is_named(column, value):
     [
         ({"area": "county"}, "needs one column 'county'"),
         ({"method": "fay"}, "one of 'taylor', 'brr'"),
-        ({"fay": 0.5}, "apply to method='brr'"),
+        ({"fay": 0.5}, "method to brr"),
         ({"method": "brr", "fay": 1}, "below 1"),
         ({"method": "brr", "psu": None}, "BRR needs two"),
         ({"method": "brr", "signs": SIGNS[1:]}, "Only in the data: 1"),

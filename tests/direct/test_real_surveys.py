@@ -68,9 +68,9 @@ def test_replication_gives_a_certain_psu_no_variance(method):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({}, r"2 \(1\).*lonely_psu='adjust', 'average' or 'certainty'"),
-        ({"method": "brr"}, "lonely_psu='certainty'"),
-        ({"method": "brr", "lonely_psu": "adjust"}, "needs method='taylor'"),
+        ({}, r"2 \(1\).*lonely_psu to certainty.*lonely_psu to adjust"),
+        ({"method": "brr"}, "lonely_psu to certainty. Or"),
+        ({"method": "brr", "lonely_psu": "adjust"}, "method to taylor"),
         ({"lonely_psu": "skip"}, "must be one of"),
     ],
 )
