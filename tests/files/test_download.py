@@ -13,6 +13,7 @@ from click.testing import CliRunner
 from sae_book.cli.download import download
 from sae_book.download import bdl_client
 from sae_book.io import load_data
+from sae_book.io.files import read_file
 from sae_lib.errors import DownloadError, InputError
 
 KEY = "secret-0123-key"
@@ -151,6 +152,26 @@ def test_flags(run, api, output, flag):
     assert load_data(output)["salary"].isna().tolist() == [False, True] + [False] * 4
     assert "low precision (v): 10 in 2022" in result.stderr
     assert "salary has missing values in 2023" in result.stderr
+
+
+def test_the_table_keeps_the_flags_of_its_values(run, api, output):
+    api.flags = {(0, "2023"): 13, (1, "2022"): 97}
+    run("-v", "salary", "-v", "gdp_per_capita")
+    file = read_file(output)
+    assert list(file.table)[3:] == [
+        "salary",
+        "gdp_per_capita",
+        "salary_flag",
+        "gdp_per_capita_flag",
+    ]
+    flags = {flag.meaning: flag.rows for flag in file.declared.flags if flag.column == "salary"}
+    assert flags == {"break": (1,), "incomplete": (1,), "combined": (2,)}
+
+
+def test_a_table_with_no_columns_of_flags_opens(write):
+    file = read_file(write("area,name,year,salary\n02,DOLNOŚLĄSKIE,2022,100.5\n"))
+    assert file.table.to_numpy().tolist() == [["02", "DOLNOŚLĄSKIE", 2022, 100.5]]
+    assert not file.declared.flags
 
 
 def test_a_link_to_another_host_gives_only_its_page_number(run, api, serve, output):

@@ -13,8 +13,8 @@ from pandas.testing import assert_frame_equal
 
 from sae_book.io.files import limits, read_file, read_table
 from sae_lib.errors import DataWarning, InputError, TooLargeError
-from tests.io.test_official import rows
-from tests.io.test_tables import CLEAN, EXPECTED, zipped
+from tests.files.test_official import rows
+from tests.files.test_tables import CLEAN, EXPECTED, zipped
 from tests.shared_material import OUTSIDE, needs_outside
 
 pytestmark = pytest.mark.filterwarnings("error::sae_lib.errors.DataWarning")

@@ -7,8 +7,8 @@ import pytest
 
 from sae_book.io.files import read_file, read_table
 from sae_lib.errors import DataWarning, InputError
-from tests.io.test_official import rows
-from tests.io.test_tables import zipped
+from tests.files.test_official import rows
+from tests.files.test_tables import zipped
 from tests.shared_material import OUTSIDE, needs_outside
 
 pytestmark = pytest.mark.filterwarnings("ignore::sae_lib.errors.DataWarning")

@@ -58,6 +58,7 @@ def read(layout: Layout, options: Options) -> TableFile | None:
         body = body.rename(columns={"GEO.display-label": "name"})
     else:
         return None
+    faults = {name: layout.faults[k] for k, name in enumerate(body) if k in layout.faults}
     margins = {
         name: margin
         for name in body
@@ -78,7 +79,8 @@ def read(layout: Layout, options: Options) -> TableFile | None:
         options = replace(options, decimal=options.decimal or ".")
     labels = {name: label for name, label in layout.declared.labels.items() if name in body}
     declared = Declared(labels=labels, margins=margins, flags=tuple(flags))
-    return replace(typed_table(body, layout, options), declared=declared)
+    file = typed_table(body, replace(layout, is_typed=False), options)
+    return replace(file, declared=declared, faults=file.faults | faults)
 
 
 def _take_markers(body: pd.DataFrame, margins: dict[str, str]) -> list[Flag]:

@@ -1,0 +1,3 @@
+from tests.io.conftest import maps, workbook, write
+
+__all__ = ["maps", "workbook", "write"]
