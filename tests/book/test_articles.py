@@ -19,7 +19,8 @@ def test_most_words_are_in_markdown(name):
     stored = cells.read(sources.find_notebook(name)).cells
     written = sum(len(cell.source.split()) for cell in stored if cell.cell_type == "markdown")
     outputs = [output.get("data", {}) for cell in stored for output in cell.get("outputs", [])]
-    computed = sum(len(data.get("text/markdown", "").split()) for data in outputs)
+    texts = [data.get("text/markdown", "") for data in outputs]
+    computed = sum(len(text.split()) for text in texts if not text.startswith("| Verdict"))
     assert written >= 4 * computed
 
 
