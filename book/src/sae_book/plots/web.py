@@ -110,6 +110,7 @@ def interactive_map(
         about=f"{about}. The arrow keys step through the areas.",
         unit=unit,
         missing=missing,
+        credit=shapes.attrs.get("credit", ""),
         below=_searchable_table(shapes, rows, about) if searchable else "",
     )
     return Component(source, f"Interactive map: {about}")
@@ -124,6 +125,7 @@ def map_component(
     about: str,
     unit: str,
     missing: str,
+    credit: str,
     below: str = "",
 ) -> str:
     """Return the HTML of a map whose words are all given. ``below`` is HTML, and the rest text."""
@@ -143,7 +145,7 @@ def map_component(
 <div class="sae-tip" role="status"></div></div>
 {_legend(classes, unit, missing)}
 {below}
-<small>{_text(shapes.attrs.get("credit", ""))}</small>"""
+<small>{_text(credit)}</small>"""
     return _card("map", body)
 
 

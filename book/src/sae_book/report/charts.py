@@ -38,7 +38,7 @@ def area_map(one: Indicator, about: str) -> str:
         between = [say("table", "range", low=low, high=high) for low, high in pairwise(limits)]
         scale = replace(scale, labels=[f"≤ {limits[0]}", *between, f"> {limits[-1]}"])
     tips = pd.Series([_tip(one, row) for row in rows.itertuples()], rows.index)
-    heading = [str(one.period)]
+    heading, credit = [str(one.period)], shapes.attrs.get("credit", "")
     if "simulated" in one.areas.provenance:
         heading.append(say("page", "simulated"))
     return map_component(
@@ -49,6 +49,7 @@ def area_map(one: Indicator, about: str) -> str:
         about=f"{about}. {say('page', 'keys')}",
         unit=one.symbol,
         missing=say("page", "missing"),
+        credit=say.messages["credit"].get(credit, credit),
     )
 
 

@@ -21,6 +21,7 @@ scope:
   poland: Poland
   everywhere: All areas
   areas: {one: "{count} area", other: "{count} areas"}
+  voivodships: "{count} voivodships"
   others: {one: "{count} other", other: "{count} others"}
   income_unit: zł per person per month
   per_cent: per cent
@@ -46,14 +47,10 @@ finding:
   nothing: No area's estimate can be published.
   range: The areas' changes from {before} run from {low} to {high}.
   real_range: After inflation, the areas' changes from {before} run from {low} to {high}.
-  marks:
-    one: Of {count} area, {rose} clearly rose and {fell} clearly fell.
-    other: Of {count} areas, {rose} clearly rose and {fell} clearly fell.
-  real_marks:
-    one: Of {count} area, {rose} clearly rose in real terms and {fell} clearly fell.
-    other: Of {count} areas, {rose} clearly rose in real terms and {fell} clearly fell.
-  no_marks: No area's change is larger than its margin of error.
-  real_no_marks: No area's real change is larger than its margin of error.
+  real: "real "
+  rose: A clear {real}rise in {some} of {count} areas.
+  fell: A clear {real}fall in {some} of {count} areas.
+  no_marks: No area's {real}change is larger than its margin of error.
   above: "Clearly above the overall figure: {names}."
   below: "Clearly below the overall figure: {names}."
   no_sides: No area differs clearly from the overall figure.
@@ -98,6 +95,9 @@ source:
   simulated: model estimates from simulated data
   shipped: Statistics Poland, and model estimates from its figures
   official: official statistics, and model estimates from them
+
+credit:  # of the shipped maps
+  &osm Boundaries © OpenStreetMap contributors, via geoBoundaries: *osm
 
 page:
   areas: Every area
@@ -153,6 +153,7 @@ table:
   side: Against the overall figure
   change: Change
   change_from: Change from {before}
+  estimated_change_from: Change from {before}, estimated
   change_lower: Change, lower limit
   change_upper: Change, upper limit
   real_change: Real change
@@ -183,7 +184,6 @@ reason:
   cover: would give back another withheld figure
 
 topic:
-  findings: Findings
   notices: Notices
   symbols: Reading the tables
   survey: The data

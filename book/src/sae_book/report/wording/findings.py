@@ -6,10 +6,15 @@ import pandas as pd
 
 from sae_book.report.wording.indicator import Indicator
 
+_VOIVODSHIPS = 16
+
 
 def scope(one: Indicator) -> str:
     """The period, the areas, the unit and the prices."""
-    count = one.language("scope", "areas", count=len(one.latest))
+    are_voivodships = one.is_poland and len(one.latest) == _VOIVODSHIPS
+    count = one.language(
+        "scope", "voivodships" if are_voivodships else "areas", count=len(one.latest)
+    )
     unit = one.language("scope", "per_cent") if one.unit == "%" else one.unit
     return " · ".join(filter(None, [str(one.period), count, unit, one.prices]))
 
@@ -140,11 +145,16 @@ def _marks(one: Indicator) -> str:
     rows, say = _comparable(one), one.language
     if rows.empty or not one.real:
         return ""
-    counts = {mark: say.number((rows["mark"] == mark).sum()) for mark in ("rose", "fell")}
-    key = "marks" if rows["mark"].ne("").any() else "no_marks"
-    if not one.areas.is_rate:
-        key = f"real_{key}"
-    return say("finding", key, before=one.before, count=len(rows), **counts)
+    counts = rows["mark"].value_counts()
+    real = "" if one.areas.is_rate else say("finding", "real")
+    if "" in counts and len(counts) == 1:
+        return say("finding", "no_marks", real=real)
+    sentences = [
+        say("finding", mark, real=real, some=say.number(counts[mark]), count=len(rows))
+        for mark in ("rose", "fell")
+        if mark in counts
+    ]
+    return " ".join(sentences)
 
 
 def _changes(one: Indicator) -> str:
@@ -218,13 +228,12 @@ def _notices(one: Indicator) -> Iterator[str]:
         yield say("notice", "filter", filter=_filter(one))
     if areas.estimand and areas.estimand.line:
         yield _poverty_line(one)
-    sampled = one.latest[one.latest["in_sample"]]
     if one.is_experimental:
         yield say("notice", "experimental")
-    elif sampled["assumed"].all():
+    elif one.is_all_assumed:
         yield say("notice", "all_assumed")
-    elif sampled["assumed"].any():
-        yield say("notice", "some_assumed", count=sampled["assumed"].sum())
+    elif one.latest["assumed"].any():
+        yield say("notice", "some_assumed", count=one.latest["assumed"].sum())
     if one.periods and not one.real:
         yield say("notice", "no_index")
     elif areas.prices.base == "constant":

@@ -55,7 +55,8 @@ class Indicator:
         self.title, self.unit = title_and_unit(self.areas, self.parameters, self.language)
         if self.basis is None:
             self.title = self.language("scope", "remainder", whole=self.title)
-        self.whole = self.language("scope", "poland" if covers_poland(self.areas) else "everywhere")
+        self.is_poland = covers_poland(self.areas)
+        self.whole = self.language("scope", "poland" if self.is_poland else "everywhere")
         self.rows = self.rows.assign(
             name=self.rows["name"].mask(self.rows["level"] == "total", self.whole)
         )
@@ -100,11 +101,15 @@ class Indicator:
         return "real_change" if self.areas.prices.levels else ""
 
     @cached_property
+    def is_all_assumed(self) -> bool:
+        """Whether every sampling error of ``period`` was assumed."""
+        return bool(self.latest["assumed"][self.latest["in_sample"]].all())
+
+    @cached_property
     def is_experimental(self) -> bool:
         """Whether the direct estimates are official and their errors ours: then they come first."""
-        sampled = self.latest[self.latest["in_sample"]]
-        is_shown = sampled["direct"].notna().any()
-        return self.areas.is_official and is_shown and bool(sampled["assumed"].all())
+        is_shown = bool(self.latest["direct"].notna().any())
+        return self.areas.is_official and self.is_all_assumed and is_shown
 
     @cached_property
     def scale(self) -> int:

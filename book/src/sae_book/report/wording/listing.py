@@ -35,11 +35,11 @@ def headings(one: Indicator) -> dict[str, str]:
     if one.total is not None:
         columns["side"] = say("table", "side")
     if one.before is not None:
-        columns["change"] = say("table", "change_from", before=one.before)
+        key = "estimated_change_from" if one.is_experimental else "change_from"
+        columns["change"] = say("table", key, before=one.before)
     if one.before is not None and one.real == "real_change":
         columns["real_change"] = say("table", "real_change")
-    # A notice says what holds for all.
-    if rows["reason"].ne("").any() and rows["reason"].ne("assumed").any():
+    if not rows["reason"].isin(_unsaid(one)).all():
         columns["flag"] = say("table", "flag")
     return columns
 
@@ -87,10 +87,17 @@ def latest_table(one: Indicator) -> pd.DataFrame:
     return pd.DataFrame(cells, names, list(headings(one).values()))
 
 
+def _unsaid(one: Indicator) -> list[str]:
+    """The reasons that get no flag in the table, since a notice says what holds for all."""
+    return ["", "assumed"] if one.is_all_assumed else [""]
+
+
 def _cell(one: Indicator, row: Any, column: str) -> Cell:
     say, value = one.language, getattr(row, column)
     if column == "flag":
-        text = f"{say('flag', value)}: {say('reason', row.reason)}" if row.reason else ""
+        text = f"{say('flag', value)}: {say('reason', row.reason)}"
+        if row.reason in _unsaid(one):
+            text = ""
         return Cell(text, ["publish", "caution", "withhold"].index(value), f"text {value}")
     if column == "side":
         return Cell(value and say("side", value), ["below", "", "above"].index(value))

@@ -22,6 +22,7 @@ scope:
   poland: Polska
   everywhere: Ogółem
   areas: {one: "{count} obszar", few: "{count} obszary", many: "{count} obszarów"}
+  voivodships: "{count} województw"
   others: {one: "{count} inny", few: "{count} inne", many: "{count} innych"}
   income_unit: zł miesięcznie na 1 osobę
   per_cent: w procentach
@@ -47,10 +48,10 @@ finding:
   nothing: Nie można opublikować oszacowania dla żadnego obszaru.
   range: Zmiany w obszarach wobec {before} wynoszą od {low} do {high}.
   real_range: Realne zmiany w obszarach wobec {before} wynoszą od {low} do {high}.
-  marks: Istotny wzrost odnotowano w {rose}, a istotny spadek w {fell} z {count} obszarów.
-  real_marks: Istotny realny wzrost odnotowano w {rose}, a istotny spadek w {fell} z {count} obszarów.
-  no_marks: W żadnym obszarze zmiana nie wykracza poza granice błędu.
-  real_no_marks: W żadnym obszarze realna zmiana nie wykracza poza granice błędu.
+  real: "w ujęciu realnym "
+  rose: Istotny wzrost {real}w {some} z {count} obszarów.
+  fell: Istotny spadek {real}w {some} z {count} obszarów.
+  no_marks: W żadnym obszarze zmiana {real}nie wykracza poza granice błędu.
   above: "Istotnie powyżej wartości ogółem: {names}."
   below: "Istotnie poniżej wartości ogółem: {names}."
   no_sides: Żaden obszar nie różni się istotnie od wartości ogółem.
@@ -103,6 +104,9 @@ source:
   simulated: oszacowania modelowe na podstawie danych symulowanych
   shipped: GUS oraz oszacowania modelowe na podstawie danych GUS
   official: statystyka publiczna oraz oszacowania modelowe na jej podstawie
+
+credit:
+  Boundaries © OpenStreetMap contributors, via geoBoundaries: Granice © autorzy OpenStreetMap, za geoBoundaries
 
 page:
   areas: Wszystkie obszary
@@ -158,6 +162,7 @@ table:
   side: Wobec wartości ogółem
   change: Zmiana
   change_from: Zmiana wobec {before}
+  estimated_change_from: Zmiana wobec {before}, szacowana
   change_lower: Zmiana, dolna granica
   change_upper: Zmiana, górna granica
   real_change: Zmiana realna
@@ -188,7 +193,6 @@ reason:
   cover: ujawniałoby inną ukrytą wartość
 
 topic:
-  findings: Wyniki
   notices: Zastrzeżenia
   symbols: Objaśnienia
   survey: Dane
