@@ -164,7 +164,7 @@ def _label_values(axis: Axis, one: Indicator) -> None:
     axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     decimals = exact_decimals(np.asarray(axis.get_majorticklocs()))
     axis.set_major_formatter(lambda value, _: one.language.number(value, decimals))
-    axis.set_label_text(", ".join(filter(None, [_short(one.unit, 34), one.prices])))
+    axis.set_label_text("\n".join(filter(None, [_short(one.unit, 34), one.prices])))
 
 
 def _short(text: str, most: int = 26) -> str:

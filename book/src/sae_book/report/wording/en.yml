@@ -35,10 +35,11 @@ finding:
   total: "{whole}: {amount} ({level} interval {interval})."
   experimental_total: "{whole}, by our experimental estimate: {amount} ({level} interval {interval})."
   total_change: "Change from {before}: {change}."
+  total_real_change: "Real change from {before}: {change}."
   and_real: "{change}; after inflation, {real}"
   up: up {size}
   down: down {size}
-  within_error: That is within its margin of error.
+  within_error: "{change}, which is within the margin of error"
   not_comparable: It cannot be compared with {before}.
   extremes: The highest estimate is for {high}. The lowest is for {low}.
   extremes_published: The highest of the published estimates is for {high}. The lowest of those published is for {low}.

@@ -103,10 +103,11 @@ def _total(one: Indicator) -> str:
     change = _change(one, total, "change")
     if one.real == "real_change":
         change = say("finding", "and_real", change=change, real=_change(one, total, "real_change"))
-    sentences = [level, say("finding", "total_change", before=one.before, change=change)]
     if one.real and not total["mark"]:
-        sentences.append(say("finding", "within_error"))
-    return " ".join(sentences)
+        change = say("finding", "within_error", change=change)
+    is_real = one.real == "change" and not one.areas.is_rate
+    key = "total_real_change" if is_real else "total_change"
+    return f"{level} {say('finding', key, before=one.before, change=change)}"
 
 
 def _change(one: Indicator, row: pd.Series, column: str) -> str:

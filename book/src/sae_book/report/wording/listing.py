@@ -95,9 +95,8 @@ def _unsaid(one: Indicator) -> list[str]:
 def _cell(one: Indicator, row: Any, column: str) -> Cell:
     say, value = one.language, getattr(row, column)
     if column == "flag":
-        text = f"{say('flag', value)}: {say('reason', row.reason)}"
-        if row.reason in _unsaid(one):
-            text = ""
+        is_said = row.reason not in _unsaid(one)
+        text = f"{say('flag', value)}: {say('reason', row.reason)}" if is_said else ""
         return Cell(text, ["publish", "caution", "withhold"].index(value), f"text {value}")
     if column == "side":
         return Cell(value and say("side", value), ["below", "", "above"].index(value))

@@ -36,10 +36,11 @@ finding:
   total: "{whole}: {amount} (przedział {level}: {interval})."
   experimental_total: "{whole}, według naszego oszacowania eksperymentalnego: {amount} (przedział {level}: {interval})."
   total_change: "Zmiana wobec {before}: {change}."
+  total_real_change: "Zmiana realna wobec {before}: {change}."
   and_real: "{change}; realnie {real}"
   up: wzrost o {size}
   down: spadek o {size}
-  within_error: Mieści się ona w granicach błędu.
+  within_error: "{change}, w granicach błędu"
   not_comparable: Wartość nie jest porównywalna z okresem {before}.
   extremes: "Najwyższe oszacowanie: {high}. Najniższe: {low}."
   extremes_published: "Najwyższe z publikowanych oszacowań: {high}. Najniższe z publikowanych: {low}."
@@ -143,7 +144,7 @@ page:
 
 table:
   blank: "."
-  range: "{low}\u00a0–\u00a0{high}"
+  range: "{low}\u00a0– {high}"
   component: Składnik
   level: Poziom
   area: Obszar
