@@ -23,12 +23,9 @@ DECIMALS = {"Space ρ": 2, "Time ρ": 3, "Log-likelihood": 1, "Evidence of space
 
 def first_rows(areas: AreaTable) -> pd.DataFrame:
     """The first rows of what the models are given."""
-    terms = columns_in(areas.formula)
-    return (
-        areas.table[["name", "year", *terms, "variance", "variance_assumed"]]
-        .head()
-        .astype({"year": str})
-    )
+    names = ["name", "year", areas.response, "variance", "variance_assumed"]
+    names += [term for term in columns_in(areas.formula) if term not in names]
+    return areas.table[names].head().astype({"year": str})
 
 
 def in_periods(areas: AreaTable, table: pd.DataFrame, periods: Sequence[Any]) -> pd.DataFrame:
