@@ -73,8 +73,7 @@ def by_parameter(results: StudyResults) -> pd.DataFrame:
 
 def efficiency_table(rows: pd.DataFrame) -> pd.DataFrame:
     """One of Tables 2-4 from its :func:`inferred_efficiencies`: the paper's, and two of ours."""
-    table = _spread(rows, "reading", ["intended", "inferred"], [*GRID, "rival"])
-    return named(table.unstack().swaplevel(axis=1)[["fh", "ns", "ry"]])
+    return named(_spread(rows, "reading", ["intended", "inferred"], ["rival", *GRID]))
 
 
 def accuracy_table(rows: pd.DataFrame) -> pd.DataFrame:

@@ -14,6 +14,7 @@ NAMES = {
     "sigma2_area": "σ² area",
     "rho_space": "ρ space",
     "rho_time": "ρ time",
+    "rival": "Block",
     "fh": "Fay-Herriot",
     "ns": "Spatial",
     "ry": "Rao-Yu",
