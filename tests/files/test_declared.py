@@ -78,6 +78,8 @@ def test_a_zero_with_bdls_undescribed_attribute_is_missing(write):
 def test_a_zero_is_in_doubt_in_bdls_wide_export_and_not_in_ones_own(write):
     file = read_file(FILES / "WYNA_0000_CTAB_20250101000000.csv")
     assert flagged(file, "name", "value") == {"doubtful_zero": [["Powiat myszkowski", 0]]}
+    edited = read_file(write('Kod;"ogółem;2024;[zł]";note\n02;0,00;a\n04;1,5;b\n'))
+    assert flagged(edited, "kod") == {"doubtful_zero": ["02"]}
     assert not read_file(write("Kod;2020;2021\n02;0;1,5\n")).declared.flags
 
 

@@ -1,6 +1,7 @@
 """Read a long text file column by column, in the layout that its two ends show."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,14 +37,12 @@ def read(content: bytes, ends: bytes, grid: Grid, options: Options) -> Layout | 
     mark = options.decimal or (min(marks) if len(marks) == 1 else usual_mark(grid.how))
     if not mark:
         return None
-    # Only fractions are taken as numbers here. Whole numbers may turn out to be codes.
     kept = {*ID_HEADERS, *map(slug, options.text)}
-    fractions = [
-        kept.isdisjoint(slug(row[k]) for row in layout.headers) and _has_fractions(sample[k], mark)
-        for k in sample
-    ]
+    are_free = [kept.isdisjoint(map(slug, own)) for own in zip(*layout.headers, strict=True)]
+    # Whole numbers are read as text at first, since a leading zero in any row makes them codes.
+    fractions = [are_free[k] and _has_fractions(sample[k], mark) for k in sample]
     types = {
-        f"f{position}": pa.float64() if has_fractions else pa.dictionary(pa.int32(), pa.string())
+        f"f{position}": pa.float64() if has_fractions else pa.string()
         for position, has_fractions in zip(layout.positions, fractions, strict=True)
     }
     lines = ends.split(b"\n")
@@ -66,13 +65,16 @@ def read(content: bytes, ends: bytes, grid: Grid, options: Options) -> Layout | 
         return None
     if len(table) != last - first + 1:
         return None
-    columns = [_cells(column.to_pandas()) for column in table.columns]
-    body = pd.concat(columns, axis=1, ignore_index=True).set_axis(range(first, last + 1))
-    texts, numbers = body.select_dtypes(object), body.select_dtypes(float)
-    is_alike = texts.loc[sample.index].equals(sample[texts.columns])
-    is_empty = texts.eq("").all(axis=1) & numbers.isna().all(axis=1)
+    columns = table.columns
+    del table  # so that each column's text is freed once it is converted
+    cells = {k: _cells(columns.pop(0), is_free) for k, is_free in enumerate(are_free)}
+    body = pd.DataFrame(cells, copy=False).set_axis(range(first, last + 1))
+    texts = [k for k in body if body[k].dtype == object]
+    is_alike = body.loc[sample.index, texts].equals(sample[texts])
+    is_empty = np.all([body[k] == "" if k in texts else body[k].isna() for k in body], axis=0)
+    is_endless = any(np.isinf(body[k]).any() for k in body if k not in texts)
     has_notes = any(first < line < last for line in layout.notes)
-    if not is_alike or has_notes or is_empty.any() or np.isinf(numbers).any(axis=None):
+    if not is_alike or has_notes or is_empty.any() or is_endless:
         return None
     how = replace(layout.how, decimal=SIGN_NAMES[mark] if any(fractions) else "")
     return replace(layout, body=body, how=how)
@@ -86,8 +88,13 @@ def _has_fractions(column: pd.Series, mark: str) -> bool:
     return is_bare and any(value and value % 1 for value in values)
 
 
-def _cells(column: pd.Series) -> pd.Series:
-    if column.dtype == float:
-        return column
-    texts = np.array([visible(text).strip() for text in column.cat.categories], object)
-    return pd.Series(texts[column.cat.codes], dtype=object)
+def _cells(column: Any, is_free: bool) -> pd.Series:
+    """Return an Arrow column as floats, or as trimmed text."""
+    if column.type == "double":
+        return pd.Series(column.to_numpy())
+    coded = column.combine_chunks().dictionary_encode()
+    texts, positions = coded.dictionary.to_pandas(), coded.indices.to_numpy()
+    if is_free and texts.str.fullmatch(r"(-?[1-9][0-9]{0,14}|0)?").all():
+        return pd.Series(texts.replace("", "nan").astype(float).to_numpy()[positions])
+    trimmed = np.array([visible(text).strip() for text in texts], object)
+    return pd.Series(trimmed[positions], dtype=object)

@@ -74,7 +74,7 @@ def _labelled(values: Any, attributes: Mapping[str, Any]) -> _Labelled:
     is_missing = column.isin(attributes.get("na_values", []))
     if "na_range" in attributes:
         is_missing |= column.between(*attributes["na_range"])
-    codes = attributes.get("labels")
+    codes: Any = attributes.get("labels")
     # rdata drops the names of a vector of text, so only numeric codes keep their words.
     words = codes.to_series().items() if hasattr(codes, "to_series") else ()
     return _Labelled(column.mask(is_missing), {code: word for word, code in words})
@@ -101,7 +101,7 @@ def _tables(saved: Any, name: str) -> dict[str, _Table]:
         return {name: saved}
     if isinstance(getattr(saved, "data", None), _Table):  # an object of package sp
         return {name: saved.data}
-    tables = {}
+    tables: dict[str, _Table] = {}
     if isinstance(saved, dict | list):
         for key, item in saved.items() if isinstance(saved, dict) else enumerate(saved, start=1):
             tables |= _tables(item, f"{name}${key}".lstrip("$"))
@@ -143,5 +143,5 @@ def _layout(table: _Table, how: HowRead, options: Options) -> Layout:
         else:
             columns[str(name)] = pd.Series(values if values.ndim == 1 else values[:, 0])
     frame = pd.DataFrame(columns)
-    limits.check_shape(*frame.shape, typed=True)
+    limits.check_shape(len(frame), len(columns), typed=True)
     return typed_layout(frame, options, how, Declared(value_labels=value_labels), unread)

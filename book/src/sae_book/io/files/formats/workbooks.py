@@ -38,8 +38,9 @@ def _grid(sheet: Sheet, how: HowRead) -> Grid:
     fractions: dict[int, list[Place]] = defaultdict(list)
     for stored in sheet.cells():
         line, column, value, _ = stored
-        width = max(width, column + 1)
-        check_shape(line, width)
+        if column >= width or line not in grid.rows:
+            width = max(width, column + 1)
+            check_shape(line, width)
         cell = _shown(stored)
         if cell == "":
             continue

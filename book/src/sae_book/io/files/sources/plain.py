@@ -1,5 +1,6 @@
 """A person's own table, which keeps its columns."""
 
+import re
 from dataclasses import replace
 
 import pandas as pd
@@ -10,6 +11,9 @@ from sae_book.io.files.options import Options
 from sae_book.io.files.sources import gus, periods_across
 from sae_book.io.files.table_file import Declared, Flag, Meaning, TableFile, flags_where
 from sae_lib.labels import as_text
+
+# A column of the BDL's wide export, in a table that someone has added to.
+_BDL_HEADING = re.compile(r"\d{4}[;,]\[.*\]$")
 
 
 def read(layout: Layout, options: Options) -> TableFile:
@@ -42,6 +46,8 @@ def _flags(table: pd.DataFrame) -> list[Flag]:
     """Read each column ``NAME_flag`` that holds our own words, as a downloaded table's does."""
     flags = []
     for name in table:
+        if _BDL_HEADING.search(name):
+            flags += flags_where(table[name] == 0, Meaning.DOUBTFUL_ZERO, name, table[name])
         if f"{name}_flag" in table:
             words = table[f"{name}_flag"].astype(str)
             for meaning in Meaning:
