@@ -96,6 +96,13 @@ def test_a_top_coded_median_is_missing():
     assert (flag.meaning, flag.column, flag.rows) == (Meaning.OPEN_INTERVAL, "B19013_001E", (0, 1))
 
 
+def test_a_top_code_is_known_without_its_margin_but_only_in_a_median(write):
+    text = "B19013_001E,B01003_001E,state\n250001,2499,06\n2499,250001,08\n61753,2500,09\n"
+    table = read_table(write(text))
+    assert table["B19013_001E"].isna().tolist() == [True, True, False]
+    assert table["B01003_001E"].tolist() == [2499, 250001, 2500]
+
+
 def test_a_controlled_estimate_has_no_error():
     file = read_file(FILES / "acs_controlled.json")
     assert flagged(file, "DP05_0073PM") == {"controlled": [0] * 6}

@@ -19,6 +19,11 @@ SIGNS = {
     Meaning.OPEN_INTERVAL: r"\*{3}|-3{9}|[\d,.]+[-+]",
     Meaning.GAP_CODE: r"\*\*|\(X\)|N",
 }
+# The API gives a median beyond its table's last interval as a number: incomes, and homes' values.
+_LIMIT_CODES = {
+    r"(B19[01]13[A-I]?_001|S1901_C0\d_012|DP03_0062)E": "2499|250001",
+    r"(B25077_001|DP04_0089)E": "9999|2000001",
+}
 # How an estimate's heading becomes that of its 90% margin.
 _MARGINS = (("E$", "M"), ("e$", "m"), (r"_E(?=\d+$)", "_M"), ("_EST_", "_MOE_"), ("$", "_moe"))
 # The API gives the parts of an area's id in columns of their own. These are their digits.
@@ -89,8 +94,12 @@ def _take_markers(body: pd.DataFrame, margins: dict[str, str]) -> list[Flag]:
     found: dict[tuple[Meaning, str], Flag] = {}
     for name, cells in body.drop(columns="name", errors="ignore").items():
         texts = pd.Series(as_text(cells), body.index).str.removeprefix("±")
+        limits = [
+            codes for variable, codes in _LIMIT_CODES.items() if re.match(variable, str(name))
+        ]
         for meaning, signs in SIGNS.items():
-            rows = texts.str.fullmatch(signs)
+            own = [signs, *limits] if meaning is Meaning.OPEN_INTERVAL else [signs]
+            rows = texts.str.fullmatch("|".join(own))
             if not rows.any():
                 continue
             body[name] = body[name].astype(object)
