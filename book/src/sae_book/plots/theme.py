@@ -82,7 +82,8 @@ def use_style() -> None:
 
         # Loading the backend installs its own formatter, so load it before replacing that.
         plt.switch_backend(plt.get_backend())
-        if shell := get_ipython():
+        shell = get_ipython()
+        if shell:
             shell.display_formatter.formatters["image/png"].for_type(Figure, to_png)
     mpl.style.use(["default", _SETTINGS])  # whatever the user's matplotlibrc says
 

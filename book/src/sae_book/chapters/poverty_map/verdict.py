@@ -198,7 +198,7 @@ def _table2() -> Row:
         Distance("largest gap in gains", gaps["gpi"].max(), 0.01),
     ]
     other = [
-        Distance("RMS gap of a refit on a co-author's covariates, points", refit["RMS gap, points"]),
+        Distance("RMS gap on a co-author's covariates, points", refit["RMS gap, points"]),
         Distance("its gap in mean gain", refit["Mean gain"] - paper.table2()["gpi"].mean()),
     ]
     parts = [
