@@ -205,7 +205,8 @@ def _design(
     """Read a part's design, with the PSU of each household that counts."""
     placed = has_labels(households, stratum) if stratum else np.ones(len(households), bool)
     has_psu = has_labels(households, psu) if psu else placed
-    if psu and (unclustered := (part.counted & ~has_psu).sum()):
+    unclustered = (part.counted & ~has_psu).sum()
+    if psu and unclustered:
         message = f"Households with no PSU are each their own{when(part.period)}: {unclustered:,}."
         warnings.warn(message, DataWarning, stacklevel=3)
     # A row that counts for nothing stays in the design only if the file says where it belongs.

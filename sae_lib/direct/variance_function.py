@@ -80,7 +80,7 @@ class VarianceFunction:
         if np.linalg.matrix_rank(design.div(design.abs().max().replace(0, 1))) < design.shape[1]:
             raise InputError(
                 f"The {usable.sum()} rows with known errors cannot tell apart the terms "
-                f"{listing([*design])}. Use a simpler formula."
+                f"{listing(list(design))}. Use a simpler formula."
             )
         self._spec = design.model_spec
         self.params = _gamma_regression(design, known[usable] / self._scale(table[usable]))

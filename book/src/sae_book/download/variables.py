@@ -1,19 +1,16 @@
 """The series that the income chapters take from the GUS Local Data Bank."""
 
+import json
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from sae_book.download.bdl_client import Client
-from sae_book.io.files import TableFile
-from sae_book.io.files.cells.typed import typed_layout
-from sae_book.io.files.formats.json_replies import values_of
 from sae_book.io.files.options import Options
-from sae_book.io.files.sources import bdl
-from sae_book.io.files.table_file import HowRead
+from sae_book.io.files.reading import read_content
 from sae_book.io.names import slug, words
 from sae_lib.errors import DownloadError, InputError
 
@@ -79,37 +76,39 @@ def download_table(
     """
     for name, variable in variables.items():
         report(f"{name}: {variable.id}, {_checked_title(client, name, variable)}")
+    query = {"unit-level": LEVELS[level], "year": list(years)}
     parts = []
     for name, variable in variables.items():
-        query = {"unit-level": LEVELS[level], "year": list(years)}
-        try:
-            values = values_of(list(client.results(f"data/by-variable/{variable.id}", query)))
-        except InputError:
-            raise DownloadError(f"The data of {name} came in an unknown form.") from None
+        areas = list(client.results(f"data/by-variable/{variable.id}", query))
+        part = _series(name, areas, report) if areas else pd.DataFrame(columns=["year", name])
         if years:
-            values = values[values["year"].isin(years)]
-        file = _tidy(values.assign(code=values["code"].map(_short_code))) if len(values) else None
-        if file is None or file.table["value"].isna().all():
+            part = part[part["year"].isin(years)]
+        if part[name].isna().all():
             raise DownloadError(
                 f"The service has no values of {name} for this level and these years. Change "
                 "them, or list the other variables with --variable."
             )
-        table = file.table.rename(columns={"value": name})
-        for flag in file.declared.flags:
-            report(replace(flag, column=name).describe(table))
-            words = table.get(f"{name}_flag", pd.Series("", table.index))
-            table[f"{name}_flag"] = words.mask(
-                table.index.isin(flag.rows), (words + f" {flag.meaning}").str.strip()
-            )
-        parts.append(table)
+        parts.append(part)
     table = pd.concat(parts).groupby(["area", "year"], as_index=False).first()
     first = ["area", "name", "year", *variables]
     return table[first + [name for name in table if name not in first]]
 
 
-def _tidy(values: pd.DataFrame) -> TableFile | None:
-    options = Options("BDL")
-    return bdl.read(typed_layout(values, options, HowRead()), options)
+def _series(name: str, areas: list[Any], report: Callable[[str], None]) -> pd.DataFrame:
+    """Read the service's reply as a saved one is read."""
+    try:
+        file = read_content(json.dumps(areas).encode(), Options("BDL"))
+        table = file.table.assign(area=file.table["area"].map(_short_code))
+    except (InputError, KeyError):
+        raise DownloadError(f"The data of {name} came in an unknown form.") from None
+    table = table.rename(columns={"value": name})
+    meanings = pd.Series("", table.index)
+    for flag in file.declared.flags:
+        report(replace(flag, column=name).describe(table))
+        meanings[list(flag.rows)] += f" {flag.meaning}"
+    if file.declared.flags:
+        table[f"{name}_flag"] = meanings.str.strip()
+    return table
 
 
 def _checked_title(client: Client, name: str, variable: Variable) -> str:
@@ -135,7 +134,7 @@ def _checked_title(client: Client, name: str, variable: Variable) -> str:
     return f"{title!r} [{unit}]"
 
 
-def _short_code(unit: object) -> str:
+def _short_code(unit: str) -> str:
     """Take a voivodship's or a county's TERYT code out of BDL's 12 digits. Subregions have none."""
-    found = re.fullmatch(r"\d\d(\d\d)(?:0{8}|\d{3}(?!00)(\d\d)000)", str(unit))
-    return "".join(found.groups("")) if found else str(unit)
+    found = re.fullmatch(r"\d\d(\d\d)(?:0{8}|\d{3}(?!00)(\d\d)000)", unit)
+    return "".join(found.groups("")) if found else unit

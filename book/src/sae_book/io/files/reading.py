@@ -43,10 +43,15 @@ def read_file(
         path, sheet = Path(parted[1]), parted[2]
     options = Options(path.name, sheet, encoding, separator, decimal_mark(decimal), text, flags)
     try:
-        return without_sentinels(table_of(read_cells(read_bytes(path), options), options))
+        return read_content(read_bytes(path), options)
     except InputError as error:
         error.fault = f"{path.name}: {error.fault}"
         raise
+
+
+def read_content(content: bytes, options: Options) -> TableFile:
+    """Read the table in a file's bytes."""
+    return without_sentinels(table_of(read_cells(content, options), options))
 
 
 def read_frame(frame: pd.DataFrame, where: str) -> TableFile:

@@ -28,31 +28,20 @@ def find_layout(grid: Grid) -> Layout:
     if not rows:
         raise InputError("It is empty. Give a table with a header row and data.")
     lines = list(rows)
-    start = _header_position([rows[line] for line in lines[:1000]], lines)
-    header = rows[lines[start]]
-    first = start + 1
-    numeric = _numeric_columns([rows[line] for line in lines[first : first + 60]])
-    while first < len(lines) and (
-        _continues(header, rows[lines[first]])
-        or _subdivides([rows[line] for line in lines[start:first]], rows[lines[first]], numeric)
-    ):
-        first += 1
-    while start and _heads(grid, lines[start - 1], lines[start:first], numeric):
-        start -= 1
-    heading, labels = lines[start:first], {}
+    main = _header_position([rows[line] for line in lines[:1000]], lines)
+    header = rows[lines[main]]
+    numeric = _numeric_columns([rows[line] for line in lines[main + 1 : main + 61]])
+    top, first = _header_extent(grid, lines, main, numeric)
+    heading = lines[top:first]
+    labels = {}
     if first + 1 < len(lines) and _describes_columns(rows[lines[first]], numeric):
         labels = dict(zip(as_text(header), as_text(rows[lines[first]]), strict=False))
         first += 1
     if first + 1 < len(lines) and _numbers_columns(rows[lines[first]], rows[lines[first + 1]]):
         first += 1
-    end = _end_of_data(rows, lines, first, header)
-    data = [line for line in lines[first:end] if not _interrupts(header, rows[line])]
-    totals = [line for line in data if str(rows[line][0]).casefold().rstrip(":") in _TOTALS]
-    # Several such rows are a category of the first column, not a sum.
-    if len(totals) == 1 and (totals == data[-1:] or _names_areas(header[0])):
-        data.remove(totals[0])
+    data = _data_lines(rows, lines, first, header)
     if not data:
-        raise InputError(f"There are no data below the header on line {lines[start]}.")
+        raise InputError(f"There are no data below the header on line {lines[top]}.")
     width = _check_lengths(rows, data, header)
     body = np.array([(rows[line] + [""] * width)[:width] for line in data], dtype=object)
     headers = [as_text((rows[line] + [""] * width)[:width]) for line in heading]
@@ -100,6 +89,33 @@ def _header_position(rows: list[list[Cell]], lines: list[int]) -> int:
     # A header may have an empty cell, as it has over row numbers.
     full = (k for k in wordy if counts[k] + (rows[k][0] == "") >= width)
     return next(full, wordy[-1])
+
+
+def _header_extent(grid: Grid, lines: list[int], main: int, numeric: set[int]) -> tuple[int, int]:
+    """Grow a header from its main row. Return its first position, and the one after its last."""
+    header, below = [grid.rows[lines[main]]], main + 1
+    for line in lines[below:]:
+        row = grid.rows[line]
+        if not (_continues(header[0], row) or _subdivides(header, row, numeric)):
+            break
+        header.append(row)
+        below += 1
+    top = main
+    while top and _heads(grid, lines[top - 1], lines[top:below], numeric):
+        top -= 1
+    return top, below
+
+
+def _data_lines(
+    rows: dict[int, list[Cell]], lines: list[int], first: int, header: list[Cell]
+) -> list[int]:
+    end = _end_of_data(rows, lines, first, header)
+    data = [line for line in lines[first:end] if not _interrupts(header, rows[line])]
+    totals = [line for line in data if str(rows[line][0]).casefold().rstrip(":") in _TOTALS]
+    # Several such rows are a category of the first column, not a sum.
+    if len(totals) == 1 and (totals == data[-1:] or _names_areas(header[0])):
+        data.remove(totals[0])
+    return data
 
 
 def _names_areas(cell: Cell) -> bool:

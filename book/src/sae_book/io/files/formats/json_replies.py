@@ -37,12 +37,12 @@ def read(text: str, options: Options, how: HowRead) -> Grid | Layout:
     if isinstance(links, dict) and (links.get("next") or links.get("prev")):
         options.warn("this is one page of a longer reply; 'sae-book download' gets them all.")
     if "values" in records[0]:
-        return typed_layout(values_of(records), options, how)
+        return typed_layout(_values_of(records), options, how)
     check_shape(len(records), len(set().union(*records)))
     return typed_layout(pd.DataFrame(records), options, how)
 
 
-def values_of(areas: list[Any]) -> pd.DataFrame:
+def _values_of(areas: list[Any]) -> pd.DataFrame:
     """Return a row for each value in the BDL API's reply to a request by variable."""
     try:
         rows = [

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -54,38 +55,47 @@ def read(layout: Layout, options: Options) -> TableFile | None:
     """Return a Census table with a column ``geoid`` of the ids that the Bureau's maps have."""
     header = layout.headers[0]
     ids = [k for k, name in enumerate(layout.slugs) if name in _IDS]
+    has_whole_ids = bool(ids and _PREFIX.match(str(layout.body[ids[0]].iloc[-1])))
     if header[0].startswith("Label") and any("!!" in cell for cell in header):
         body = _areas_down(header, layout.body)
-    elif any(map(_VARIABLE.fullmatch, header)) or any(
-        _PREFIX.match(str(layout.body[k].iloc[-1])) for k in ids
-    ):
+    elif has_whole_ids or any(map(_VARIABLE.fullmatch, header)):
         body = layout.body.set_axis(column_names(layout, keep_case=True), axis=1)
         body = body.rename(columns={"GEO.display-label": "name"})
     else:
         return None
     faults = {name: layout.faults[k] for k, name in enumerate(body) if k in layout.faults}
-    margins = {
-        name: margin
-        for name in body
-        for ending, other in _MARGINS
-        if (margin := re.sub(ending, other, name)) != name and margin in body
-    }
+    margins = _margins(list(body))
     flags = _take_markers(body, margins)
-    if ids and "geoid" not in body:
+    if "geoid" not in body:
+        flags += _add_ids(body, ids)
+    if layout.how.separator != "semicolon":
+        options = replace(options, decimal=options.decimal or ".")
+    file = typed_table(body, replace(layout, is_typed=False), options)
+    labels = {name: label for name, label in layout.declared.labels.items() if name in body}
+    declared = Declared(labels=labels, margins=margins, flags=tuple(flags))
+    return replace(file, declared=declared, faults=file.faults | faults)
+
+
+def _margins(names: list[Any]) -> dict[str, str]:
+    pairs = ((name, re.sub(ending, other, name)) for name in names for ending, other in _MARGINS)
+    return {name: margin for name, margin in pairs if margin != name and margin in names}
+
+
+def _add_ids(body: pd.DataFrame, ids: list[int]) -> list[Flag]:
+    """Make ``geoid`` of a whole id or of its parts, and flag the rows of an unusual level."""
+    if ids:
         whole = pd.Series(as_text(body.pop(body.columns[ids[0]])), body.index)
         body.insert(ids[0], "geoid", whole.str.replace(_PREFIX, "", regex=True))
         levels = whole.str.extract(r"^(\d{3})\w{4}US")[0].fillna("")
-        usual = levels.mode().max()
-        flags += flags_where(levels != usual, Meaning.OTHER_LEVEL, "geoid", levels)
-    elif "geoid" not in body and (parts := [name for name in _ID_PARTS if name in body]):
-        digits = [[cell.zfill(_ID_PARTS[name]) for cell in as_text(body[name])] for name in parts]
-        body.insert(0, "geoid", list(map("".join, zip(*digits, strict=True))))
-    if layout.how.separator != "semicolon":
-        options = replace(options, decimal=options.decimal or ".")
-    labels = {name: label for name, label in layout.declared.labels.items() if name in body}
-    declared = Declared(labels=labels, margins=margins, flags=tuple(flags))
-    file = typed_table(body, replace(layout, is_typed=False), options)
-    return replace(file, declared=declared, faults=file.faults | faults)
+        return flags_where(levels != levels.mode().max(), Meaning.OTHER_LEVEL, "geoid", levels)
+    parts = [
+        [cell.zfill(digits) for cell in as_text(body[name])]
+        for name, digits in _ID_PARTS.items()
+        if name in body
+    ]
+    if parts:
+        body.insert(0, "geoid", list(map("".join, zip(*parts, strict=True))))
+    return []
 
 
 def _take_markers(body: pd.DataFrame, margins: dict[str, str]) -> list[Flag]:
