@@ -1,11 +1,9 @@
 """The components of income: their names, their covariates and their printed estimates."""
 
-import re
-
 import pandas as pd
 
 from sae_book.datasets import printed
-from sae_book.io.names import slug
+from sae_book.io.loading.columns.naming import usual_name
 
 LABELS = {
     "available": "available income",
@@ -29,26 +27,6 @@ PRINTED = {
     "social_security": ("jedrzejczak_kubacki_2019", "table2"),
 }
 
-# Other people's headers, and the labels of the series in a GUS export.
-_SPELLINGS = {name: f"(income_)?{name}(_income|_all)?" for name in LABELS}
-_SPELLINGS["available"] += r"|(\w+_)?dochod_rozporzadzalny(_ogolem)?"
-_SPELLINGS["hired_work"] += r"|\w*pracy_najemnej"
-_SPELLINGS["self_employment"] += r"|\w*wlasny_rachunek"
-_SPELLINGS["social_benefits"] += r"|\w*swiadczen_spolecznych"
-_SPELLINGS["salary"] = "gross_salary"
-
-
-def usual_name(column: str) -> str:
-    """Return the book's name for a column, or the column's own if it has none.
-
-    Examples
-    --------
-    >>> usual_name("income_self_employment"), usual_name("rent")
-    ('self_employment', 'rent')
-    """
-    fits = (name for name, pattern in _SPELLINGS.items() if re.fullmatch(pattern, slug(column)))
-    return next(fits, column)
-
 
 def wholes_of(component: str) -> list[str]:
     """Return the components that hold this one, from the narrowest.
@@ -58,7 +36,8 @@ def wholes_of(component: str) -> list[str]:
     >>> wholes_of("retirement_pay"), wholes_of("available")
     (['social_security', 'social_benefits', 'available'], [])
     """
-    if (name := usual_name(component)) == "available":
+    name = usual_name(component)
+    if name == "available":
         return []
     whole = PART_OF.get(name, "available")
     return [whole, *wholes_of(whole)]

@@ -1,11 +1,15 @@
 """Sampling variances for a panel: the user's, else the printed ones, else assumed ones."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from sae_book.chapters.income.components import LABELS, PRINTED, printed_by_area
 from sae_book.datasets import voivodship_panel
-from sae_book.io.loading.checks import GIVE_ERRORS
+from sae_book.io.loading.area_table import AreaTable
+from sae_book.io.loading.job import Job
+from sae_book.io.loading.variances import NAME_ERRORS, with_one_error
 from sae_lib.direct import VarianceFunction
 from sae_lib.direct.filling import Assumed, assume_from_other_periods
 from sae_lib.errors import InputError
@@ -13,14 +17,12 @@ from sae_lib.errors import InputError
 _KEYS = ["area", "year"]
 
 
-def with_variances(
-    table: pd.DataFrame, response: str, component: str | None
-) -> tuple[pd.DataFrame, str, bool]:
-    """Fill the gaps in ``variance``, and mark them in ``variance_assumed``.
-
-    ``component`` names the income component of voivodships that the response is, if it is one.
-    Also returned: a sentence on what was assumed, and whether printed errors were used.
-    """
+def with_variances(areas: AreaTable, job: Job) -> AreaTable:
+    """Fill the gaps in ``variance``, and mark them, unless ``assume_error`` says how to."""
+    if job.parameters.assume_error:
+        return areas
+    areas = with_one_error(areas)
+    table, response, component = areas.table, areas.response, areas.component
     rows = table[_KEYS].assign(direct=table[response], variance=table["variance"])
     known = rows[(rows["variance"] > 0) & (rows["direct"] != 0)]
     use_print = component in PRINTED and _unknown(rows).any()
@@ -39,15 +41,18 @@ def with_variances(
         elif component is not None:
             assumed, use_print = _from_printed_components(rows, response), True
         else:
-            raise InputError(f"The data have no sampling errors. {GIVE_ERRORS}")
+            return areas  # the loader refuses it, with its choices
         rows.loc[unknown, "variance"], basis = assumed.variances, assumed.rule
     marked = table.get("variance_assumed", 0) == 1
     table = table.assign(variance=rows["variance"], variance_assumed=unknown | marked)
-    return table, basis, bool(use_print)
+    if not use_print:
+        return replace(areas, table=table, assumption=basis)
+    job.reading.note("Errors", "the REEs that the papers print")
+    return replace(areas, table=table, assumption=basis, provenance=[*areas.provenance, "printed"])
 
 
 def _unknown(rows: pd.DataFrame) -> pd.Series:
-    return rows["variance"].isna() & rows["direct"].notna()
+    return rows["variance"].isna() & rows["direct"].notna() & (rows["direct"] != 0)
 
 
 def _from_printed_components(rows: pd.DataFrame, response: str) -> Assumed:
@@ -77,6 +82,7 @@ def _share_of_income(rows: pd.DataFrame, name: str) -> float:
     if not 0 < share < 1.5:
         raise InputError(
             f"{name!r} is typically {share:.3g} times available income, so it is no component of "
-            f"it in złoty per person per month, and no errors can be assumed. {GIVE_ERRORS}"
+            "it in złoty per person per month, and no errors can be assumed.",
+            NAME_ERRORS,
         )
     return share

@@ -1,22 +1,19 @@
 """Turn the chapter's parameters into a panel for each component of income."""
 
 import warnings
-from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 import pandas as pd
 
-from sae_book.chapters.income.components import LABELS, usual_name, wholes_of
+from sae_book.chapters.income.components import LABELS, wholes_of
 from sae_book.chapters.income.loading import read_panel
 from sae_book.datasets import voivodship_panel
-from sae_book.io.loading.area_table import AreaTable, Reading
-from sae_book.io.loading.columns.roles import Choices, parse_columns
-from sae_book.io.loading.joining import name_rows
-from sae_book.io.loading.request import Request
-from sae_book.io.loading.sources import read_parts
+from sae_book.io.loading.area_table import AreaTable, name_rows
+from sae_book.io.loading.columns.naming import usual_name, with_usual_names
+from sae_book.io.loading.job import Job
+from sae_book.io.loading.sources import has_data, read_files
 from sae_book.parameters import IncomeRaoYu, items_of
-from sae_lib.errors import InputError, SaeWarning
+from sae_lib.errors import Choice, InputError, SaeWarning
 from sae_lib.labels import listing
 
 YEARS = (2004, 2011)
@@ -31,85 +28,90 @@ def read(parameters: IncomeRaoYu) -> AreaTable:
 
 def read_components(parameters: IncomeRaoYu) -> list[AreaTable]:
     """The user's panels, or with no ``data`` the official series for the paper's years."""
-    given = dict(parameters)
-    names = [*dict.fromkeys(items_of(given["component"]))]
-    if len(names) < 2 and names != ["all"] and not isinstance(given["component"], list):
-        return [read_panel(given, YEARS)]
-    names = _held_by_data(given) if names == ["all"] else names or ["available"]
-    if len(names) > 1 and given["benchmark_to"]:
+    asked = list(dict.fromkeys(items_of(parameters.component)))
+    if len(asked) < 2 and asked != ["all"] and not isinstance(parameters.component, list):
+        return [read_panel(parameters, YEARS)]
+    names = _held_by_data(parameters) if asked == ["all"] else asked or ["available"]
+    terms = parameters.formula.partition("~")[2].strip()
+    panels = []
+    for name in names:
+        own = {"component": name, "formula": terms and f"`{name}` ~ {terms}"}
+        panels.append(read_panel(parameters.model_copy(update=own), YEARS))
+    if asked == ["all"] and "available" not in names and not parameters.benchmark_to:
+        panels = [*_shipped_total(panels, parameters), *panels]
+    if len(panels) > 1 and parameters.benchmark_to:
         raise InputError("benchmark_to holds the targets of one component. Run each by itself.")
-    terms = given["formula"].partition("~")[2].strip()
-    panels = [
-        read_panel(given | {"component": name, "formula": terms and f"`{name}` ~ {terms}"}, YEARS)
-        for name in names
-    ]
     _refuse_shared_errors(panels)
-    panels = [replace(one, among=tuple(one.response for one in panels)) for one in panels]
-    among = list(panels[0].among)
-    wholes = {part: whole for whole in among for part in parts_of(whole, among)}
-    panels = [replace(one, part_of=wholes.get(one.response, "")) for one in panels]
-    panels[0].reading.note("Components", ", ".join(panels[0].among))
-    for excess in _parts_above_their_total(panels):
-        panels[0].reading.warnings.append(excess)
-        panels[0].reading.alarms.append(excess)
+    among = tuple(one.response for one in panels)
+    panels = [replace(one, among=among, part_of=_whole_of(one.response, among)) for one in panels]
+    _refuse_parts_above_their_total(panels)
+    panels[0].reading.note("Components", ", ".join(among))
     return panels
 
 
-def _held_by_data(given: Mapping[str, Any]) -> list[str]:
+def _held_by_data(parameters: IncomeRaoYu) -> list[str]:
     """The components that the files have, in the book's order."""
-    choices = Choices(parse_columns(given["columns"]), None, [*LABELS], request=Request.of(given))
-    choices.respell = usual_name
+    if not has_data(parameters.data):
+        return ["available"]
+    job = Job(parameters, needed=dict.fromkeys(LABELS, "component"))
     with warnings.catch_warnings(action="ignore", category=SaeWarning):  # they are read again
-        parts = read_parts(given["data"], choices, Reading())
-    columns = [column for part in parts for column in part.table]
-    if parts and not {*columns} & {*LABELS}:
+        parts = with_usual_names(read_files(job), job)
+    columns = [column for part in parts for column in [*part.table, part.name] if column]
+    if LABELS.keys().isdisjoint(columns):
         raise InputError(
             f"component is all, but no column is one of {', '.join(LABELS)}. List yours in "
             f"component. The data have: {listing(columns)}."
         )
-    return [name for name in LABELS if name in columns] or ["available"]
+    return [name for name in LABELS if name in columns]
+
+
+def _shipped_total(parts: list[AreaTable], parameters: IncomeRaoYu) -> list[AreaTable]:
+    """Available income, if the book has it for the parts' areas and years, and in their prices."""
+    first, shipped = parts[0], voivodship_panel()
+    years = {year for one in parts for year in one.table["year"]}
+    is_alike = first.is_budget_survey and not first.where and not parameters.aliases
+    is_alike = is_alike and first.prices.base != "constant" and first.prices.index != "own"
+    if not (is_alike and years <= set(shipped["year"]) and first.table["area"].nunique() == 16):
+        first.reading.note("Total", "the shipped one does not cover these areas, years or prices")
+        return []
+    kept = {name: parameters[name] for name in ("prices", "sampling_correlation")}
+    total = read_panel(
+        IncomeRaoYu.of({**kept, "first_year": min(years), "last_year": max(years)}), YEARS
+    )
+    # The run's account is that of its first panel, and must tell of the user's files.
+    total.reading.facts = first.reading.facts | {"Total": "the shipped available income"}
+    return [total]
+
+
+def _whole_of(response: str, among: tuple[str, ...]) -> str:
+    """The narrowest of the run's components that holds this one."""
+    by_name = {usual_name(one): one for one in among}
+    return next((by_name[whole] for whole in wholes_of(response) if whole in by_name), "")
 
 
 def _refuse_shared_errors(panels: list[AreaTable]) -> None:
-    seen: dict[str, str] = {}
+    seen: dict[tuple[str, str], str] = {}
     for one in panels:
-        errors = one.reading.facts["Errors"]
-        is_own = not errors.startswith("none in your data")
-        if is_own and (first := seen.setdefault(errors, one.response)) != one.response:
+        for errors in one.reading.errors:
+            first = seen.setdefault((errors.where, errors.heading), one.response)
+            if first != one.response:
+                raise InputError(
+                    f"{first} and {one.response} would both take their errors from "
+                    f"{errors.heading} in {errors.where}. Give each its own column, as "
+                    f"{one.response}_se."
+                )
+
+
+def _refuse_parts_above_their_total(panels: list[AreaTable]) -> None:
+    keys = ["area", "name", "year"]
+    direct = pd.DataFrame({one.response: one.table.set_index(keys)[one.response] for one in panels})
+    for whole in direct:
+        parts = [one.response for one in panels if one.part_of == whole]
+        above = direct[parts].sum(axis=1) > _ROUNDING * direct[whole]
+        if parts and above.any():
             raise InputError(
-                f"{first} and {one.response} would both take their errors from "
-                f"{errors.partition(',')[0]}. Give each its own column, as {one.response}_se."
-            )
-
-
-def by_source(panels: list[AreaTable]) -> pd.DataFrame:
-    """The direct estimates by area and year, with the shipped total if the run has none."""
-    columns = {one.response: one.table.set_index(["area", "year"])[one.response] for one in panels}
-    table, first = pd.DataFrame(columns), panels[0]
-    if first.component and first.prices.base != "constant":
-        total = voivodship_panel().set_index(["area", "year"])["available"].reindex(table.index)
-        if "available" not in map(usual_name, table):
-            factors = [first.prices.factors.get(str(year), 1) for _, year in table.index]
-            table["available"] = total * factors
-    return table
-
-
-def parts_of(whole: str, present: list[str]) -> list[str]:
-    """Those ``present`` that lie in this component, and in no narrower one that is present."""
-    usual = {*map(usual_name, present)}
-    nearest = {name: next((w for w in wholes_of(name) if w in usual), "") for name in present}
-    return [name for name in present if nearest[name] == usual_name(whole)]
-
-
-def _parts_above_their_total(panels: list[AreaTable]) -> list[str]:
-    table, found = by_source(panels), []
-    for whole in table.columns:
-        parts = parts_of(whole, [*table.columns])
-        if (above := table[parts].sum(axis=1) > _ROUNDING * table[whole]).any():
-            rows = table.index[above].to_frame(index=False)
-            rows["name"] = rows["area"].map(panels[0].names)
-            found.append(
                 f"The survey's figures for {' + '.join(parts)} exceed their total, {whole}, in "
-                f"{name_rows(rows, 6)}. Check the columns and their units."
+                f"{name_rows(direct.index[above].to_frame(), 6)}.",
+                Choice("component", ",".join(direct.columns.drop(whole)), "it is not their total"),
+                remedy="Otherwise check the columns and their units.",
             )
-    return found

@@ -9,4 +9,4 @@ YEARS = (2004, 2013)
 
 def read(parameters: IncomeSpatioTemporal) -> AreaTable:
     """The user's panel, or with no ``data`` the official series for the paper's years."""
-    return read_panel(dict(parameters), YEARS)
+    return read_panel(parameters, YEARS)

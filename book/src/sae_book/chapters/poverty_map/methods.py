@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 from scipy import stats
 
-from sae_book.io.loading import checks
+from sae_book.io.loading import kinds
 from sae_book.io.loading.area_table import AreaTable
 from sae_lib import DataWarning, Diagnostics, InputError, Neighbours, Results
 from sae_lib.labels import listing
@@ -16,7 +16,7 @@ from sae_lib.labels import listing
 def on_scale(areas: AreaTable, transformation: str = "") -> dict[str, Any]:
     """A model's arguments for the table, its errors and the scale of the fit."""
     assert areas.whole is not None  # the chapter reads rates
-    table = checks.on_scale(areas.table, areas.response, transformation, areas.whole)
+    table = kinds.on_scale(areas.table, areas.response, transformation, areas.whole)
     arguments = {"table": table, "transformation": transformation, "per_cent": areas.per_cent}
     if transformation == "arcsine" and "sample_size" in table:
         arguments["sample_size"] = "sample_size"

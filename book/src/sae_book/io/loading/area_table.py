@@ -15,6 +15,9 @@ from sae_lib.geography import Neighbours
 if TYPE_CHECKING:
     import geopandas as gpd
 
+#: The columns that say which row it is.
+LABELS = ["area", "name", "year"]
+
 
 @dataclass(frozen=True)
 class Prices:
@@ -31,16 +34,7 @@ class Prices:
     @property
     def words(self) -> str:
         """As ``"current prices"`` or ``"prices of 2024"``."""
-        return f"prices of {self.base}" if self.factors else f"{self.base} prices"
-
-    @property
-    def sentence(self) -> str:
-        """What the page says."""
-        if self.base == "current":
-            return "Amounts of money are in current prices, so their changes include inflation."
-        whose = "Poland's consumer" if self.index == "poland" else "the publisher's"
-        how = f"by {whose} price index" if self.factors else "as the data gave them"
-        return f"Amounts and their changes are real: in {self.words}, {how}."
+        return f"prices of {self.base}" if self.base.isdigit() else f"{self.base} prices"
 
 
 class Correlation(NamedTuple):
@@ -88,6 +82,17 @@ class Notice(NamedTuple):
     periods: tuple[str, ...] = ()
 
 
+class ErrorColumn(NamedTuple):
+    """A column of a file that the sampling errors were read from."""
+
+    where: str
+    heading: str
+    role: str
+    words: str
+    #: Whether its unit was stated, or is declared by the file.
+    is_sure: bool
+
+
 @dataclass
 class Reading:
     """What was read and decided. ``sae-book check`` prints it, and the report shows it."""
@@ -95,36 +100,28 @@ class Reading:
     #: A label and its plain text, as ``"Errors": "rate_se, a standard error"``.
     facts: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
-    #: Those of the warnings that put every figure in doubt. They head the report.
-    alarms: list[str] = field(default_factory=list)
     #: What the public must be told about the data. They stand on the report's first screen.
     notices: list[Notice] = field(default_factory=list)
+    errors: list[ErrorColumn] = field(default_factory=list)
 
     def note(self, label: str, text: str) -> None:
         """Add to what is said under a label."""
         self.facts[label] = f"{self.facts[label]}; {text}" if label in self.facts else text
 
 
-class AlarmWarning(DataWarning):
-    """Something in the data puts every figure in doubt."""
+def warn(message: str) -> None:
+    """Tell the analyst of something that leaves the figures right."""
+    warnings.warn(message, DataWarning, stacklevel=3)
 
 
-class DoubtWarning(AlarmWarning):
-    """The data can be read in two ways. ``taken`` says which a released call goes on with."""
-
-    taken = ""
-
-
-def doubt(fault: str, parameter: str, remedy: str, *, taken: str = "") -> None:
-    """Stop a strict reading, and raise the alarm in any other. ``parameter`` settles it."""
-    warning = DoubtWarning(fault, parameter=parameter, remedy=remedy)
-    warning.taken = taken
-    warnings.warn(warning, stacklevel=3)
-
-
-def warn(message: str, *, alarm: bool = False) -> None:
-    """Give a warning about the data, which ``load_areas`` collects."""
-    warnings.warn(message, AlarmWarning if alarm else DataWarning, stacklevel=3)
+def name_rows(table: pd.DataFrame, most: int = 12) -> str:
+    """List rows by area, name and year, for a message."""
+    rows = table.filter(LABELS).drop_duplicates()
+    shown = []
+    for row in rows.head(most).to_dict("records"):
+        area = " ".join(dict.fromkeys(pd.Series([row["area"], row.get("name")]).dropna().map(str)))
+        shown.append(f"{area} in {row['year']}" if "year" in row else area)
+    return ", ".join(shown) + (f" and {len(rows) - most} more" if len(rows) > most else "")
 
 
 @dataclass(frozen=True)
@@ -169,6 +166,10 @@ class AreaTable:
         The filter that chose the rows.
     is_official : bool
         Whether the direct estimates are an office's published figures.
+    is_budget_survey : bool
+        Whether they are incomes from Poland's Household Budget Survey, in złoty.
+    map_name : str
+        The name of the map, if it is a shipped one.
     """
 
     table: pd.DataFrame
@@ -193,6 +194,14 @@ class AreaTable:
     estimand: Estimand | None = None
     where: list[Statement] = field(default_factory=list)
     is_official: bool = False
+    is_budget_survey: bool = False
+    map_name: str = ""
+
+    @property
+    def covariates(self) -> list[str]:
+        """The table's columns that the right side of the formula reads."""
+        used = columns_in(self.formula.partition("~")[2])
+        return [name for name in used if name in self.table and name not in LABELS]
 
     @property
     def errors(self) -> dict[str, Any]:

@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Collection
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
-from sae_book.io.loading.area_table import Reading, warn
-from sae_book.io.loading.areas import linking, maps
-from sae_book.io.loading.columns.roles import Choices, find_column
-from sae_book.io.loading.joining import LABELS, name_rows
-from sae_book.io.loading.sources import Part
-from sae_book.io.loading.stock import Stock
+from sae_book.io.loading.area_table import LABELS, AreaTable, Reading, name_rows, warn
+from sae_book.io.loading.areas import maps
+from sae_book.io.loading.areas.own_map import read_map
+from sae_book.io.loading.areas.shipped import shipped_map
+from sae_book.io.loading.columns.roles import find_column
+from sae_book.io.loading.job import Job
+from sae_book.io.loading.part import Ids, Part
+from sae_book.io.loading.sources import has_data
 from sae_lib.errors import InputError, IslandWarning
 from sae_lib.geography import Neighbours
-from sae_lib.labels import as_text
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -26,43 +27,77 @@ if TYPE_CHECKING:
 _MOST_LATENT = 400
 
 
-def choose_map(
-    parts: list[Part], choices: Choices, stock: Stock, reading: Reading
-) -> tuple[gpd.GeoDataFrame | None, str]:
-    """Return the map, and its name if it is a shipped one."""
-    boundaries, map_id = choices.request.boundaries, choices.request.map_id
-    if isinstance(boundaries, pd.DataFrame) or boundaries:
-        is_shipped = isinstance(boundaries, str) and boundaries in maps.SHIPPED and not map_id
-        shapes = linking.given_map(boundaries, map_id, parts, choices, reading)
-        return shapes, boundaries if is_shipped else ""
+@dataclass(frozen=True)
+class Geography:
+    """The areas' ``code`` and ``name``, with polygons or pairs. ``name`` is a shipped map's."""
+
+    areas: Any = None
+    name: str = ""
+    pairs: Neighbours | None = None
+
+    @property
+    def shapes(self) -> gpd.GeoDataFrame | None:
+        """The polygons, if there are any."""
+        return self.areas if hasattr(self.areas, "geom_type") else None
+
+    def neighbours(self) -> Neighbours | None:
+        """Those of the whole map."""
+        if self.name:
+            return maps.neighbours(self.name)
+        if self.shapes is None:
+            return self.pairs
+        with warnings.catch_warnings(action="ignore", category=IslandWarning):  # named later
+            return Neighbours.from_geometry(self.shapes)
+
+
+def choose_map(parts: list[Part], job: Job) -> Geography:
+    """Return the map that ``boundaries`` gives, or else the shipped one that the ids fit."""
+    given, map_id = job.parameters.boundaries, job.parameters.map_id
+    if job.goal == "table":
+        return Geography(given if has_data(given) else None)
+    if isinstance(given, str) and given in maps.SHIPPED and not map_id:
+        job.reading.note("Map", f"{given}, shipped")
+        return Geography(maps.boundaries(given), given)
+    if has_data(given):
+        pairs = maps.read_pairs(given, job.parameters.encoding or None)
+        if pairs is None:
+            return Geography(read_map(parts, job))
+        job.reading.note("Map", f"no polygons, and the neighbours of {len(pairs)} areas as pairs")
+        return Geography(pd.DataFrame({"code": pairs.areas, "name": pairs.areas}), pairs=pairs)
     if map_id:
         raise InputError("map_id names a column of your own map. Set boundaries to its file too.")
-    lacking = {*choices.needed}.difference(*(part.table for part in parts))
-    expected = stock.expects_home(lacking, choices.response or "")
-    found = linking.shipped_map(parts, choices, stock.home, expected) if parts else None
-    if parts and not found:
-        reading.note("Map", "none fits; set boundaries for one")
-        return None, ""
-    name, codes = found or (stock.home or maps.SHIPPED[0], set())
-    shapes = maps.boundaries(name)
+    found = shipped_map(parts, job) if parts else (job.home, set())
+    if not found:
+        job.reading.note("Map", "none fits; set boundaries for one")
+        return Geography()
+    name, codes = found
+    shapes, voivodships = maps.boundaries(name), sorted({code[:2] for code in codes})
     # The counties of a few voivodships get those voivodships, as Silesia's get Silesia.
-    if name == "counties" and len(voivodships := {code[:2] for code in codes}) <= 8:
-        shapes = shapes[shapes["voivodship"].isin(voivodships)].reset_index(drop=True)
-        reading.note("Map", f"counties of voivodships {', '.join(sorted(voivodships))}, shipped")
-    else:
-        reading.note("Map", f"{name}, shipped")
-    reading.facts["Map"] += ", by its column code"
-    return shapes, name
+    if name == "counties" and len(voivodships) <= 8:
+        job.reading.note("Map", f"counties of voivodships {', '.join(voivodships)}, shipped")
+        return Geography(
+            shapes[shapes["voivodship"].isin(voivodships)].reset_index(drop=True), name
+        )
+    job.reading.note("Map", f"{name}, shipped")
+    return Geography(shapes, name)
 
 
-def one_layer(shapes: gpd.GeoDataFrame, codes: Collection[str]) -> gpd.GeoDataFrame:
+def map_of(ids: Ids, part: Part, job: Job) -> Geography:
+    """The map that a household file's areas will get, before they are estimated."""
+    areas = replace(part, table=part.table.filter([*ids.columns, "name"]), readings=[ids])
+    areas.keep(~ids.labels.duplicated().to_numpy())
+    return choose_map([areas], replace(job, reading=Reading()))
+
+
+def one_layer(geography: Geography, table: pd.DataFrame) -> Geography:
     """Drop the polygons without data that hold, or lie in, one with data: they are other levels."""
-    has_data = shapes["code"].isin(codes).to_numpy()
-    if has_data.all():
-        return shapes
+    shapes = geography.shapes
+    if shapes is None or geography.name or shapes["code"].isin(table["area"]).all():
+        return geography
+    has_rows = shapes["code"].isin(table["area"]).to_numpy()
     inner, outer = shapes.sindex.query(shapes.representative_point(), predicate="within")
-    overlapping = [*inner[has_data[outer]], *outer[has_data[inner]]]
-    return shapes[has_data | ~shapes.index.isin(overlapping)].reset_index(drop=True)
+    overlapping = [*inner[has_rows[outer]], *outer[has_rows[inner]]]
+    return Geography(shapes[has_rows | ~shapes.index.isin(overlapping)].reset_index(drop=True))
 
 
 def with_names(table: pd.DataFrame, known: Any) -> pd.DataFrame:
@@ -70,49 +105,49 @@ def with_names(table: pd.DataFrame, known: Any) -> pd.DataFrame:
     names = table.reindex(columns=["name"])["name"].astype(object)
     names = names.groupby(table["area"].to_numpy()).transform("first")
     if known is not None:
-        codes = as_text(known["code"])
-        mapped = table["area"].map(dict(zip(codes, as_text(known.get("name", codes)), strict=True)))
+        mapped = table["area"].map(dict(zip(known["code"], known["name"], strict=True)))
         names = mapped.mask((mapped == table["area"]) & names.notna(), names)
     table = table.assign(name=names.map(str, na_action="ignore"))
     leading = [column for column in LABELS if column in table]
     return table[[*leading, *table.columns.drop(leading)]].reset_index(drop=True)
 
 
-def with_map_columns(
-    table: pd.DataFrame, shapes: Any, needed: list[str], reading: Reading
-) -> pd.DataFrame:
-    """Take from the map a needed column that the data lack, such as ``voivodship``."""
-    for name in [] if shapes is None else needed:
-        if name not in table and (column := find_column(shapes.drop(columns="geometry"), name)):
-            values = dict(zip(shapes["code"], shapes[column], strict=True))
-            table[name] = table["area"].map(values)
-            reading.note("From the map", column)
-    return table
+def with_map_columns(areas: AreaTable, job: Job) -> AreaTable:
+    """Name every area, and take from the map a needed column that the data lack."""
+    table, shapes = with_names(areas.table, areas.shapes), areas.shapes
+    table["name"] = table["name"].fillna(table["area"])
+    for name in job.needed:
+        column = None if shapes is None else find_column(shapes.columns.drop("geometry"), name)
+        if column and shapes is not None and name not in table:
+            table[name] = table["area"].map(dict(zip(shapes["code"], shapes[column], strict=True)))
+            job.reading.note("From the map", column)
+    return replace(areas, table=table)
 
 
-def neighbours_of(shapes: Any, shipped: str, table: pd.DataFrame) -> Neighbours | None:
-    """Return the neighbours of the table's areas, or None if they have none."""
-    if shapes is None:
-        return None
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", IslandWarning)  # its advice is for Python
-        whole = maps.neighbours(shipped) if shipped else Neighbours.from_geometry(shapes)
+def with_own_neighbours(areas: AreaTable) -> AreaTable:
+    """Cut the whole map's neighbours down to those of the table's areas, if they have any."""
+    whole, table = areas.neighbours, areas.table
+    if whole is None:
+        return areas
+    with warnings.catch_warnings(
+        action="ignore", category=IslandWarning
+    ):  # its advice is for Python
         near = whole.subset(table["area"])
         pieces = connected_components(whole.weights(), directed=False)[1]
         pieces = pieces[whole.areas.get_indexer(near.areas)]
         # Areas without data stay in the graph where the others would fall apart without them.
-        if connected_components(near.weights(), directed=False)[0] > len({*pieces}):
+        if connected_components(near.weights(), directed=False)[0] > len(set(pieces)):
             if len(whole) - len(near) > _MOST_LATENT:
                 bordering = {other for area in near for other in whole[area]}
                 whole = whole.subset([*near, *sorted(bordering)])
             near = whole.subset(table["area"], keep_links=True)
     if len(near.islands) == len(near):
         warn("No two areas of the map touch, so the spatial models are left out. Check boundaries.")
-        return None
+        return replace(areas, neighbours=None)
     if near.islands:
         islands = table[table["area"].isin(near.islands)][["area", "name"]]
         warn(
             f"Areas without neighbours: {name_rows(islands)}. An island stays in the model, but "
-            "borrows from no neighbour. If they should touch, mend the polygons of boundaries."
+            "borrows from no neighbour. If they should touch, mend boundaries."
         )
-    return near
+    return replace(areas, neighbours=near)

@@ -1,110 +1,71 @@
-"""Set aside the areas that are of another level than the rest, or that the user leaves out."""
-
-from __future__ import annotations
-
-from collections import Counter
-from collections.abc import Collection
-from typing import TYPE_CHECKING, Any
+"""Set aside the areas that the user leaves out, or that are of another level than the rest."""
 
 import pandas as pd
 
-from sae_book.io.loading.area_table import Reading, doubt, warn
+from sae_book.io.loading.area_table import warn
 from sae_book.io.loading.areas import poland
 from sae_book.io.loading.areas.ids import TEXT, names_beside
 from sae_book.io.loading.areas.matching import NUTS, bare_code, labels_of
-from sae_book.io.loading.columns.roles import Choices
-from sae_book.io.loading.joining import Tables
+from sae_book.io.loading.job import Job
+from sae_book.io.loading.part import Part
 from sae_book.parameters import items_of
 from sae_lib.errors import InputError
 from sae_lib.labels import listing
 
-if TYPE_CHECKING:
-    from sae_book.io.loading.sources import Part
 
-
-def finest_level(tables: Tables, response: str, reading: Reading) -> Tables:
-    """Drop the NUTS regions that hold another with a direct estimate: the codes say so."""
-    codes = {code for _, table in tables for code in table["area"]}
-    if not all(map(NUTS.fullmatch, codes)):
-        return tables
-    sampled = {
-        c for _, own in tables if response in own for c in own["area"][own[response].notna()]
-    }
-    outer = sorted(codes & {code[:size] for code in sampled for size in range(2, len(code))})
-    if outer:
-        warn(
-            "The data have areas of several levels. These hold others, and were set aside: "
-            f"{listing(outer)}."
-        )
-        reading.note("Set aside", f"{listing(outer)}, of a higher level")
-    return [(where, table[~table["area"].isin(outer)]) for where, table in tables]
-
-
-def doubt_levels(labels: Collection[str], where: str) -> None:
-    """Doubt numeric codes of which some seem to be sums of others, as 01 or 01000 is of 01001."""
-    codes = [*dict.fromkeys(labels)]
-    if not all(code.isdecimal() for code in codes):
-        return
-    if all(units := poland.decode(codes)) and min(map(len, codes)) > 5:
-        communes = [bool(unit and unit.level == "commune") for unit in units]
-        outer = [
-            code for code, own in zip(codes, communes, strict=True) if any(communes) and not own
-        ]
-    else:
-        stems = Counter(code[:size] for code in codes for size in range(1, len(code) - 1))
-        lengths = {*map(len, codes)}
-        # Areas that are numbered from 1 have codes of every length, and no gap before 10000.
-        outer = [c for c in codes if len(c) + 1 not in lengths and stems[c] > 1]
-        rounded = [c for c in codes if len(c) == 5 and c.endswith("000") and stems[c[:-3]] > 2]
-        outer += [code for code in rounded if int(code) - 1 not in map(int, codes)]
-    if outer:
-        doubt(
-            f"{where} may have areas of several levels, of which these overlap the others: "
-            f"{listing(outer)}.",
-            "leave_out",
-            "Set boundaries to a map of the level that you mean, or name them in leave_out. If "
-            "they are areas like the rest, set columns to ids=distinct.",
-        )
-
-
-def leave_out(parts: list[Part], choices: Choices, reading: Reading) -> set[str]:
-    """Drop the rows of the areas that the user names. Return every id and name that they had."""
-    asked = {_plain(item): item for item in items_of(choices.request.leave_out)}
-    spellings: set[str] = set()
+def leave_out(parts: list[Part], job: Job) -> None:
+    """Drop the rows of the areas that the user names, since the map may not have them."""
+    asked = set(map(_plain, items_of(job.parameters.leave_out)))
     for part in parts if asked else ():
-        readings = [ids for ids in part.readings if ids.rank <= max(part.readings[0].rank, TEXT)]
-        labels = pd.DataFrame({k: ids.labels for k, ids in enumerate(readings)})
-        if (names := names_beside(readings[0], part.table, choices)) is not None:
+        best = part.readings[0]
+        labels = pd.concat(
+            [one.labels for one in part.readings if one.rank <= max(best.rank, TEXT)], axis=1
+        )
+        names = names_beside(best, part.table, job)
+        if names is not None:
             labels["name"] = labels_of(names)
-        rows = labels.map(_plain).isin([*asked]).any(axis=1).to_numpy()
-        spellings |= {*map(_plain, labels[rows].to_numpy().ravel())}
+        labels = labels.map(_plain)
+        rows = labels.isin(asked).any(axis=1).to_numpy()
+        job.left_out.update(labels[rows].to_numpy().ravel())
         part.keep(~rows)
     if asked:
-        reading.note("Set aside", f"{', '.join(asked.values())}, as asked")
-    return spellings
+        job.reading.note("Set aside", f"{', '.join(items_of(job.parameters.leave_out))}, as asked")
 
 
-def without(tables: Tables, shapes: Any, spellings: set[str], given: Any) -> Tables:
+def without_left_out(table: pd.DataFrame, known: pd.DataFrame | None, job: Job) -> pd.DataFrame:
     """Drop those areas under the map's codes and names too, and refuse one that is nowhere."""
-    asked = {_plain(item): item for item in items_of(given)}
-    codes = set()
-    for code, name in shapes[["code", "name"]].to_numpy() if asked and shapes is not None else ():
-        if {_plain(code), _plain(name)} & {*asked, *spellings}:
-            codes.add(code)
-            spellings = spellings | {_plain(code), _plain(name)}
-    _refuse_unknown(given, spellings)
-    return [(where, table[~table["area"].isin(codes)]) for where, table in tables]
+    asked = {_plain(item): item for item in items_of(job.parameters.leave_out)}
+    if not asked:
+        return table
+    areas = (
+        table[["area"]].rename(columns={"area": "code"})
+        if known is None
+        else known[["code", "name"]]
+    )
+    labels = areas.map(_plain)
+    is_out = labels.isin([*asked, *job.left_out]).any(axis=1)
+    met = job.left_out.union(labels[is_out].to_numpy().ravel())
+    if unknown := [item for label, item in asked.items() if label not in met]:
+        fault = f"leave_out names {listing(unknown)}, which no area has as code or name."
+        raise InputError(fault, parameter="leave_out")
+    return table[~table["area"].isin(areas["code"][is_out])]
 
 
-def without_areas(table: pd.DataFrame, given: Any) -> pd.DataFrame:
-    """Drop the named areas from a table that knows them by their ids alone."""
-    _refuse_unknown(given, {*(ids := table["area"].map(_plain))})
-    return table[~ids.isin([*map(_plain, items_of(given))])]
-
-
-def _refuse_unknown(given: Any, spellings: set[str]) -> None:
-    if unknown := [item for item in items_of(given) if _plain(item) not in spellings]:
-        raise InputError(f"leave_out names {listing(unknown)}, which no area has as code or name.")
+def at_one_level(table: pd.DataFrame, job: Job) -> pd.DataFrame:
+    """Of NUTS codes that nest, keep the finest level that has direct estimates."""
+    codes = set(table["area"])
+    if job.goal != "model" or job.response not in table or not all(map(NUTS.fullmatch, codes)):
+        return table
+    if job.word("ids") == "distinct" or codes.isdisjoint(
+        c[:size] for c in codes for size in range(2, len(c))
+    ):
+        return table
+    depth = table["area"].str.partition("_")[0].str.len()
+    is_other = depth != depth[table[job.response].notna()].max()
+    others = listing(table["area"][is_other].unique())
+    warn(f"The data have areas of several levels. These were set aside: {others}.")
+    job.reading.note("Set aside", f"{others}, of another level")
+    return table[~is_other]
 
 
 def _plain(label: str) -> str:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import re
 import zipfile
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from sae_book.datasets import data_path
-from sae_book.io.files.formats import text_files
+from sae_book.io.files import decode, read_file
 from sae_lib.errors import InputError
 from sae_lib.geography.weights import Neighbours
 from sae_lib.labels import as_text, listing
@@ -55,7 +54,8 @@ _CODE_LIKE = re.compile(r".*(code|kod|cod_|gid|fips|_id$|cd$).*", re.IGNORECASE)
 _NO_CODE_PAGE = (b"", b"\x00", b"\x03", b"\x57", b"\x58", b"\x59")
 _POLYGONS = ("Polygon", "MultiPolygon")
 _POLAND_GRID = 2180
-_POLAND_BOX = (13.9, 48.8, 24.4, 55.2)
+_TABLES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".ods")
+_POLAND = (13.9, 48.8, 24.4, 55.2)
 
 
 def boundaries(
@@ -103,12 +103,13 @@ def boundaries(
 
 
 def neighbours(source: str | Path, *, map_id: str | None = None) -> Neighbours:
-    """Return the neighbours of a shipped geography, or of the polygons in a file.
+    """Return the neighbours of a shipped geography, or of the polygons or pairs in a file.
 
     Parameters
     ----------
     source : str or Path
-        Anything that :func:`boundaries` takes, or ``"portugal_nuts3"``, which has no polygons.
+        Anything that :func:`boundaries` takes; ``"portugal_nuts3"``, which has no polygons; or a
+        table of two columns, an area and its neighbour.
     map_id : str, optional
         The file's column of ids.
 
@@ -119,7 +120,8 @@ def neighbours(source: str | Path, *, map_id: str | None = None) -> Neighbours:
     """
     if isinstance(source, str) and source in _NEIGHBOUR_LISTS:
         return Neighbours.from_pairs(shipped_table(f"{source}_neighbours"))
-    return Neighbours.from_geometry(boundaries(source, map_id=map_id))
+    pairs = read_pairs(source)
+    return Neighbours.from_geometry(boundaries(source, map_id=map_id)) if pairs is None else pairs
 
 
 def shipped_table(stem: str) -> pd.DataFrame:
@@ -140,10 +142,40 @@ def read_polygons(
         shapes = shapes.reset_index(drop=shapes.index.name in shapes)
     if shapes.geometry.name != "geometry":
         shapes = shapes.rename_geometry("geometry")
-    projected = _projected(shapes).copy()
-    placed = projected.crs is not None and projected.crs.geodetic_crs is not None
-    projected.attrs["outside_poland"] = placed and projected.crs != _POLAND_GRID
-    return projected, where
+    return _projected(shapes), where
+
+
+def read_pairs(source: Any, encoding: str | None = None) -> Neighbours | None:
+    """Return the neighbours in a table of pairs, or None if the source is no such table."""
+    if not isinstance(source, pd.DataFrame):
+        path = Path(source).expanduser()
+        if path.suffix.lower() not in _TABLES or not path.is_file():
+            return None
+        source = read_file(path, encoding=encoding).table
+    if _columns_called(source, ("geometry", "wkt")) or hasattr(source, "geom_type"):
+        return None
+    return Neighbours.from_pairs(source)
+
+
+def is_in_poland(shapes: Any) -> bool:
+    """Whether polygons lie within Poland's bounds."""
+    bounds = _degrees(shapes)
+    return bounds is not None and bool(
+        (bounds[:2] >= _POLAND[:2]).all() and (bounds[2:] <= _POLAND[2:]).all()
+    )
+
+
+def is_abroad(shapes: Any) -> bool:
+    """Whether polygons are known to lie elsewhere."""
+    return _degrees(shapes) is not None and not is_in_poland(shapes)
+
+
+def _degrees(shapes: Any) -> np.ndarray | None:
+    """The bounds in longitude and latitude, of polygons that are placed on the globe."""
+    crs = getattr(shapes, "crs", None)
+    if crs is None or crs.geodetic_crs is None:
+        return None
+    return shapes.envelope.to_crs(4326).total_bounds
 
 
 def id_columns(shapes: pd.DataFrame) -> list[str]:
@@ -172,7 +204,7 @@ def with_ids(shapes: gpd.GeoDataFrame, area: str, name: str | None, where: str) 
     name = column_of(shapes, name, where) if name else name_column(shapes, area)
     if shapes[area].isna().any():
         raise InputError(f"Some polygons of {where} have no id in {area!r}. Fill them in.")
-    codes, attrs = as_text(shapes[area]), shapes.attrs
+    codes = as_text(shapes[area])
     names = as_text(shapes[name].astype(object).where(shapes[name].notna(), codes))
     shapes = shapes.assign(code=codes, name=names)
     if others := shapes["code"][~shapes.geom_type.isin(_POLYGONS)].tolist():
@@ -180,16 +212,14 @@ def with_ids(shapes: gpd.GeoDataFrame, area: str, name: str | None, where: str) 
     if shapes["code"].duplicated().any():
         shapes = shapes.set_geometry(shapes.make_valid()).dissolve("code", as_index=False)
     rest = [column for column in shapes if column not in ("code", "name", "geometry")]
-    shapes = shapes[["code", "name", *rest, "geometry"]].reset_index(drop=True)
-    shapes.attrs = attrs
-    return shapes
+    return shapes[["code", "name", *rest, "geometry"]].reset_index(drop=True)
 
 
 def column_of(shapes: pd.DataFrame, column: str, where: str) -> str:
     """Return a map's own spelling of a column that the user named."""
     if found := [column] if column in shapes else _columns_called(shapes, (column.lower(),)):
         return found[0]
-    others = listing([*shapes.columns.drop("geometry")])
+    others = listing(list(shapes.columns.drop("geometry")))
     raise InputError(f"{where} has no column {column!r}. Set map_id to one of: {others}.")
 
 
@@ -232,7 +262,7 @@ def _read(source: str | Path, layer: str | None, encoding: str | None) -> gpd.Ge
             f"{path.name} has several layers: {listing(layers)}. Choose one by writing "
             f"{path.name}#{layers[0]}."
         )
-    return _decoded(shapes, encoding, path.name)
+    return _decoded(shapes, encoding)
 
 
 def _within_zip(path: Path) -> Path | str:
@@ -249,7 +279,7 @@ def _lacks_encoding(path: Path) -> bool:
     """Tell a shapefile, perhaps in a zip or a folder, with no .cpg and no code page in its .dbf."""
     files: list[Any]
     if path.is_dir():
-        files = [*path.iterdir()]
+        files = list(path.iterdir())
     elif path.suffix.lower() == ".zip":
         archive = zipfile.ZipFile(io.BytesIO(path.read_bytes()))
         files = [zipfile.Path(archive, name) for name in archive.namelist()]
@@ -258,28 +288,19 @@ def _lacks_encoding(path: Path) -> bool:
     else:
         return False
     endings = {file.suffix.lower(): file for file in files if not file.name.startswith("._")}
-    if ".cpg" in endings or not {".shp", ".dbf"} <= {*endings}:
+    if ".cpg" in endings or not {".shp", ".dbf"} <= set(endings):
         return False
     with endings[".dbf"].open("rb") as table:
         return table.read(30)[29:] in _NO_CODE_PAGE
 
 
-def _decoded(shapes: gpd.GeoDataFrame, encoding: str | None, where: str) -> gpd.GeoDataFrame:
+def _decoded(shapes: gpd.GeoDataFrame, encoding: str | None) -> gpd.GeoDataFrame:
     """Decode afresh the text of a shapefile that was read as Latin-1, which keeps its bytes."""
     columns = [column for column in shapes if pd.api.types.is_string_dtype(shapes[column].dropna())]
     cells = {cell: None for column in columns for cell in shapes[column].dropna()}
     odd = [cell for cell in cells if not cell.isascii() and "\n" not in cell]
     content = "\n".join(odd).encode("latin-1")
-    with suppress(UnicodeDecodeError):
-        content.decode("utf-8")
-        encoding = "utf-8"
-    try:
-        text = text_files.decode(content, encoding or None)
-    except InputError as error:
-        raise InputError(
-            f"{where} states no encoding, and its names could not be read. Set encoding, as to "
-            "windows-1250, or put a .cpg file beside it."
-        ) from error
+    text = decode(content, encoding or None)
     spelt = dict(zip(odd, text.split("\n"), strict=False))
     return shapes.assign(**{c: shapes[c].map(lambda cell: spelt.get(cell, cell)) for c in columns})
 
@@ -302,7 +323,7 @@ def _id_column(shapes: pd.DataFrame, where: str) -> str:
         # A row number is the id, unless another column deals out the same numbers otherwise.
         numbers = as_text(shapes[plain[0]])
         others = {column: [t.lstrip("0") for t in as_text(shapes[column])] for column in columns}
-        rivals = [c for c, ids in others.items() if ids != numbers and {*ids} == {*numbers}]
+        rivals = [c for c, ids in others.items() if ids != numbers and set(ids) == set(numbers)]
         fitting = plain[:1] + [column for column in rivals if column != plain[0]]
     elif len(fitting) > 1:
         fitting = [column for column in fitting if _CODE_LIKE.fullmatch(str(column))] or fitting
@@ -325,15 +346,12 @@ def refuse_repeated_ids(shapes: pd.DataFrame, column: str, where: str) -> None:
 
 
 def _projected(shapes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-    if shapes.crs is None or shapes.crs.geodetic_crs is None:
-        return shapes
-    degrees = shapes.to_crs(4326)
-    west, south, east, north = degrees.total_bounds
-    left, bottom, right, top = _POLAND_BOX
-    if left <= west and bottom <= south and east <= right and north <= top:
+    if is_in_poland(shapes):
         return shapes.to_crs(_POLAND_GRID)
-    if shapes.crs.is_projected and shapes.crs.to_epsg() != 3857:
-        return shapes
+    if not is_abroad(shapes) or (shapes.crs.is_projected and shapes.crs.to_epsg() != 3857):
+        return shapes.copy()
+    degrees = shapes.to_crs(4326)
+    _, south, _, north = degrees.total_bounds
     # A circular mean, so that a country across the 180th meridian stays in one piece.
     longitudes = np.radians(degrees.bounds[["minx", "maxx"]].to_numpy())
     centre = np.angle(np.exp(1j * longitudes).mean(), deg=True)

@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from sae_book.io.loading.area_table import warn
-from sae_book.io.loading.areas import poland
+from sae_book.io.loading.areas import maps, poland
 from sae_book.io.loading.areas.poland import Unit, bare_name, level_named
-from sae_lib.errors import InputError
+from sae_lib.errors import Choice, InputError
 from sae_lib.labels import as_text, listing, refuse_repeats
 
 #: An id as it is written, and its name, or the id again.
@@ -119,7 +119,7 @@ def show(row: Row) -> str:
 
 def totals_among(rows: list[Row], where: str) -> list[Row]:
     """With no map to go by, name the rows that are sums of others, or of no region."""
-    distinct = [*dict.fromkeys(rows)]
+    distinct = list(dict.fromkeys(rows))
     is_nuts = all(NUTS.fullmatch(id_) or _NO_REGION.fullmatch(id_) for id_, _ in distinct)
     totals = [
         row
@@ -127,7 +127,10 @@ def totals_among(rows: list[Row], where: str) -> list[Row]:
         if row[0].casefold() in _SUMS or (is_nuts and _NO_REGION.fullmatch(row[0]))
     ]
     if totals:
-        warn(f"In {where}, totals and non-regions were set aside: {listing([*map(show, totals)])}.")
+        warn(
+            f"In {where}, totals and non-regions were set aside: "
+            f"{listing(list(map(show, totals)))}."
+        )
     return totals
 
 
@@ -165,14 +168,15 @@ class Match:
         self.aside += [row for row in self.unknown if row in empty]
         self.unknown = [row for row in self.unknown if row not in empty]
 
-    def settle(self, where: str, *, complete: bool = False, remedy: str = "") -> None:
+    def settle(self, where: str, *, complete: bool = False, choices: Sequence[Choice] = ()) -> None:
         """Refuse the rows that do not fit, or else announce those set aside."""
         areas, met = self.areas, set(self.codes.values())
         unmet = [code for code in areas.names if code not in met]
         for (label, name), code in self.torn.items():
             raise InputError(
                 f"In {where}, code {label} is {areas.names[code]} on the map, but its row is "
-                f"named {name}. Correct the code or the name.{remedy}"
+                f"named {name}. Correct the code or the name.",
+                *choices,
             )
         if self.twins:
             raise InputError(self._twins(where))
@@ -180,27 +184,26 @@ class Match:
         if halves and areas.by_unit.get(Unit("voivodship", "14")) in unmet:
             raise InputError(
                 f"In {where}, Mazowieckie comes as the two regions that it has been since 2018: "
-                f"{listing([*map(show, halves)])}. Give the whole voivodship (14, PL9 or PL12)."
+                f"{listing(list(map(show, halves)))}. Give the whole voivodship (14, PL9 or PL12)."
             )
         levels = {unit.level for unit in self.units.values() if unit}
         if not met and not self.unknown and areas.level and levels and areas.level not in levels:
             raise InputError(
                 f"{where} has no {areas.level}, which is the level of the map. Only in the data: "
-                f"{listing([*map(show, self.aside)])}. Give all the files for one level, and set "
+                f"{listing(list(map(show, self.aside)))}. Give all the files for one level, and "
+                "set "
                 "boundaries to its map."
             )
         if self.unknown or not met or (complete and unmet):
             unknown = sorted(self.unknown) or ([] if met else self.aside)
-            raise InputError(
-                self._mismatch(unknown, unmet, where) + remedy,
-                parameter="leave_out" if met and unknown else "",
-                remedy="To set areas aside, name them in leave_out." if met and unknown else "",
-            )
+            hint = _HINTS.get(areas.level or "", "")
+            remedy = f"Or correct the ids, or give a map that fits.{hint}"
+            raise InputError(self._mismatch(unknown, unmet, where), *choices, remedy=remedy)
         if self.aside:
             warn(
                 f"In {where}, {len(self.aside)} of {len(self.units)} areas are of another level, "
                 f"abolished or outside the map, and were set aside: "
-                f"{listing([*map(show, self.aside)])}."
+                f"{listing(list(map(show, self.aside)))}."
             )
 
     def _twins(self, where: str) -> str:
@@ -210,7 +213,7 @@ class Match:
             ]
             return f"In {where}, {'; '.join(each)}. Use these codes to tell them apart."
         names = {bare_name(name) for _, name in self.twins}
-        counties = names <= {*map(bare_name, poland.county_names().values())}
+        counties = names <= set(map(bare_name, poland.county_names().values()))
         return (
             f"In {where}, each of these fits several areas of the map, which has no codes to tell "
             f"them apart: {', '.join(map(show, self.twins))}. Set map_id to a column of the map "
@@ -218,37 +221,46 @@ class Match:
             + (", or set boundaries to counties, the shipped map." if counties else ".")
         )
 
+    def nearest(self) -> dict[Row, str]:
+        """For the first unknown rows, the unmet area whose code or name is most like theirs."""
+        names, met = self.areas.names, set(self.codes.values())
+        free = {
+            bare_name(text): code
+            for code in names
+            if code not in met
+            for text in (code, names[code])
+        }
+        found = {
+            row: difflib.get_close_matches(bare_name(row[1]), free, n=1, cutoff=0.7)
+            for row in sorted(self.unknown)[:12]
+        }
+        return {row: free[near[0]] for row, near in found.items() if near}
+
     def _mismatch(self, unknown: list[Row], unmet: list[str], where: str) -> str:
-        names = self.areas.names
-        spellings = {bare_name(text): code for code in unmet for text in (code, names[code])}
-        shown = [show(row) for row in unknown]
-        for position, (_, name) in enumerate(unknown[:20]):
-            if near := difflib.get_close_matches(bare_name(name), spellings, n=1, cutoff=0.7):
-                code = spellings[near[0]]
-                shown[position] += f" (nearest: {show((code, names[code]))})"
-        absent = [show((code, names[code])) for code in unmet]
+        absent = {code: show((code, self.areas.names[code])) for code in unmet}
+        hints = {row: f" (nearest: {absent[code]})" for row, code in self.nearest().items()}
         return (
             f"The areas of {where} do not match the map. "
-            f"Only in the data: {listing(shown) or 'none'}. "
-            f"Only on the map: {listing(absent) or 'none'}. Correct the ids, or set boundaries to "
-            f"a map that fits.{_HINTS.get(self.areas.level or '', '')}"
+            "Only in the data: "
+            f"{listing([show(row) + hints.get(row, '') for row in unknown]) or 'none'}. "
+            f"Only on the map: {listing(list(absent.values())) or 'none'}."
         )
 
 
 class Gazetteer:
     """The areas of a map, ready to be looked up by code, Polish unit or name."""
 
-    def __init__(self, known: pd.DataFrame) -> None:
+    def __init__(self, known: pd.DataFrame, is_foreign: bool = False) -> None:
         if "code" not in getattr(known, "columns", ()):
             raise InputError("known must be a table with columns code and name, as a map has.")
         codes = as_text(known["code"])
         refuse_repeats(codes, "the map")
         self.names = dict(zip(codes, labels_of(known.get("name", codes)), strict=True))
-        self.is_foreign = known.attrs.get("outside_poland", False)
-        self.is_numbered = {code.lstrip("#") for code in codes} <= {
-            *map(str, range(len(codes) + 1))
-        }
-        units = poland.decode([*map(_digits, codes)])
+        self.is_foreign = is_foreign or maps.is_abroad(known)
+        self.is_numbered = {code.lstrip("#") for code in codes} <= set(
+            map(str, range(len(codes) + 1))
+        )
+        units = poland.decode(list(map(_digits, codes)))
         # Codes 1, 2, 3... of another country are Polish only by accident, and never all of them.
         self.level = _level_of(units) if all(units) and not self.is_foreign else None
         self.by_unit = dict(zip(units, codes, strict=True)) if self.level else {}

@@ -1,32 +1,44 @@
-"""Which columns a chapter's formula asks for, and whether the data have them."""
+"""Which columns a formula asks for, and whether the data have them."""
 
 import difflib
 import re
-from collections.abc import Collection
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 from formulaic import Formula
 from formulaic.errors import FormulaicError
 
+from sae_book.io.loading.area_table import AreaTable
 from sae_book.io.loading.areas.ids import is_place
 from sae_book.io.loading.columns.precision import states_errors
-from sae_book.io.loading.columns.roles import Choices
-from sae_book.io.loading.joining import LABELS
+from sae_book.io.loading.columns.roles import roles_of
+from sae_book.io.loading.flags import is_flags
+from sae_book.io.loading.job import Job
 from sae_book.io.names import PRECISION_HEADERS
+from sae_book.parameters import DataParameters, items_of
 from sae_lib.errors import InputError
 from sae_lib.formula_columns import as_python, columns_in, expand_dot
 from sae_lib.labels import listing
 
-_ROLES = (
-    *(*LABELS, "variance_assumed", "variance_method", "from_user", "usual", *PRECISION_HEADERS),
-    *("sample_size", "population", "survey_population", "size", "psus", "head_count"),
-)
+_ROLES = (*roles_of("plain"), *PRECISION_HEADERS, "survey_population", "variance_assumed")
+_MARKS = ("from_user", "after_break")
 _DOT = re.compile(r"(?<![\w.`)\]])\.(?![\w.`])")
 
 
+def job_of(parameters: DataParameters, **others: Any) -> Job:
+    """The job of reading the data for the parameters' formula. ``others`` are fields of ``Job``."""
+    response = response_of(parameters.formula)
+    needed = dict.fromkeys([parameters.benchmark_by], "benchmark_by")
+    needed |= dict.fromkeys(columns_in(" + ".join(items_of(parameters.candidates))), "candidates")
+    needed = {name: asker for name, asker in needed.items() if name not in ("", "all")}
+    needed |= dict.fromkeys(variables_of(parameters.formula), "formula")
+    return Job(parameters, response, needed, **{"panel": parameters.panel, **others})
+
+
 def response_of(formula: str) -> str:
-    """Return the column that a chapter's formula explains."""
+    """Return the column that a formula explains."""
     left, tilde, _ = str(formula).partition("~")
     response = left.strip().strip("`")
     if not tilde or not response or (re.search(r"[-+*/(]", response) and "`" not in left):
@@ -49,40 +61,47 @@ def variables_of(formula: str) -> list[str]:
     return columns_in(formula)
 
 
-def spare_columns(table: pd.DataFrame, choices: Choices) -> list[str]:
-    """Return the columns of numbers that have no role, and so could be covariates."""
-    direct = table[choices.response]
-    return [
+def with_its_columns(areas: AreaTable, job: Job) -> AreaTable:
+    """Spell out a dot, require what is needed, and drop the numbers that have no use."""
+    table = areas.table.drop(columns=list(_MARKS), errors="ignore")
+    require(table, {job.response: "formula"})
+    spare = [
         column
         for column in table.select_dtypes(["number", "bool"])
-        if column not in _ROLES and not (is_place(column) or states_errors(column, table, choices))
-        # A file may hold the response twice, as it came and as it was tidied.
-        if not (table[column] == direct)[table[column].notna() & direct.notna()].all()
+        if _is_spare(column, table, job)
     ]
-
-
-def without_rivals(table: pd.DataFrame, wanted: list[str]) -> pd.DataFrame:
-    """Drop the numbers that have no role and are not ``wanted``, such as errors as they came."""
-    numbers = table.select_dtypes("number").columns
-    return table.drop(columns=numbers.difference([*wanted, *_ROLES]))
-
-
-def spelt_out(formula: str, table: pd.DataFrame, covariates: list[str]) -> str:
-    """Put the ``covariates`` for a dot, and for a surface called ``area`` its new name."""
-    if "area_given" in table:
+    formula = areas.formula
+    if "area_given" in table:  # a surface, which gave its name to the ids
         formula = re.sub(r"(?<![\w.])area(?![\w.])", "area_given", formula)
-    return expand_dot(formula, table, [column for column in table if column not in covariates])
+    formula = expand_dot(formula, table, [column for column in table if column not in spare])
+    if formula != areas.formula:
+        job.reading.note("Formula", formula)
+    needed = job.needed | dict.fromkeys(variables_of(formula), "formula")
+    require(table, needed)
+    idle = table.select_dtypes("number").columns.difference([*needed, *spare, *_ROLES])
+    return replace(areas, table=table.drop(columns=idle), formula=formula, spare=spare)
 
 
-def require(table: Collection[Any], columns: dict[str, str]) -> None:
+def _is_spare(column: str, table: pd.DataFrame, job: Job) -> bool:
+    """Whether a column of numbers has no role, and so could be a covariate."""
+    if column in (*_ROLES, job.parameters.benchmark_by) or is_place(column):
+        return False
+    # A file may hold the response twice, as it came and as it was tidied.
+    both = table[[column, job.response]].dropna().to_numpy()
+    return not (both[:, 0] == both[:, 1]).all() and not states_errors(column, table, job)
+
+
+def require(columns: Iterable[str], needed: dict[str, str]) -> None:
     """Refuse to go on without a column, naming the parameter that asks for it."""
-    available = [c for c in dict.fromkeys(table) if c not in ("area", "name", "from_user", "usual")]
-    for name, parameter in columns.items():
-        if name not in table:
-            near = difflib.get_close_matches(name, available, n=1)
+    columns = list(dict.fromkeys(columns))
+    shown = [c for c in columns if c not in ("area", "name", *_MARKS) and not is_flags(c)]
+    for name, parameter in needed.items():
+        if name not in columns:
+            near = difflib.get_close_matches(name, shown, n=1)
             hint = f" (did you mean {near[0]!r}?)" if near else ""
-            asker = "The formula" if parameter == "formula" else parameter
             raise InputError(
-                f"{asker} needs a column {name!r}{hint}. The data have: {listing(available)}. "
-                f"Change {parameter}, or name an export's series by writing {name}=FILE in data."
+                f"The parameter {parameter} needs a column {name!r}{hint}. The data have: "
+                f"{listing(shown)}.",
+                parameter=parameter,
+                remedy=f"Change it, or name an export's series by writing {name}=FILE in data.",
             )

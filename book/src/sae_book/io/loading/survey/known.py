@@ -1,47 +1,70 @@
-"""The surveys whose files are recognised by their headings."""
+"""The surveys whose files are recognised by their headings. A new one is an entry here."""
 
+import re
+from collections.abc import Collection
 from dataclasses import dataclass, field
+
+from sae_book.io.loading.columns.roles import first_column
+from sae_book.io.names import slug
 
 
 @dataclass(frozen=True)
 class KnownSurvey:
-    """A file is this survey's if it has a column for every role of the ``design``."""
+    """What a survey's documentation says of one of its files."""
 
     name: str
-    #: The headings of each role, best first.
+    #: The headings of each role, best first. A file that lacks one of the ``design`` is a doubt.
     design: dict[str, tuple[str, ...]]
-    #: Those that a file may lack.
     optional: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    #: A pattern of the variables that must have this weight, whatever others the file has.
+    module: str = ""
+    are_persons: bool = True
     #: Columns of a household's row that are of each of its members.
     of_persons: tuple[str, ...] = ()
     #: What the stored weights have been multiplied by.
     weight_unit: float = 1
 
 
-_SILC = {"stratum": ("db050",), "psu": ("db060",)}
-_EQUIVALISED = ("hx090", "hx080")
+def _silc(whom: str, weight: str, module: str = "", are_persons: bool = True) -> KnownSurvey:
+    return KnownSurvey(
+        f"EU-SILC, {whom}",
+        {"weight": (weight,), "stratum": ("db050",), "psu": ("db060",)},
+        {"area": ("db040",), "persons": ("hx040",), "scale": ("hx050",)},
+        module,
+        are_persons,
+        of_persons=("hx090", "hx080"),
+    )
+
+
+def _dhs(whom: str, v: str, weight: str, module: str = "", are_persons: bool = True) -> KnownSurvey:
+    return KnownSurvey(
+        f"the DHS, {whom}",
+        {"weight": (weight,), "stratum": (f"{v}022", f"{v}023"), "psu": (f"{v}021",)},
+        {"area": (f"{v}024",)},
+        module,
+        are_persons,
+        weight_unit=1e6,
+    )
+
 
 #: Persons come before households, whose weights a joined file has too.
 KNOWN_SURVEYS = (
-    KnownSurvey(
-        "EU-SILC, persons",
-        {"weight": ("rb050",), **_SILC},
-        {"area": ("db040",), "year": ("rb010", "db010")},
-        _EQUIVALISED,
-    ),
-    KnownSurvey(
-        "EU-SILC, households",
-        {"weight": ("db090",), **_SILC},
-        {"area": ("db040",), "year": ("db010",), "persons": ("hx040",), "scale": ("hx050",)},
-        _EQUIVALISED,
-    ),
-    *(
-        KnownSurvey(
-            f"the DHS, {whom}",
-            {"weight": (f"{v}005",), "stratum": (f"{v}022", f"{v}023"), "psu": (f"{v}021",)},
-            {"area": (f"{v}024",)},
-            weight_unit=1e6,
-        )
-        for whom, v in {"men": "mv", "women and children": "v", "households": "hv"}.items()
-    ),
+    _silc("persons", "rb050"),
+    _silc("persons aged 16 and over", "pb040", r"p[a-z]\d{3}[a-z]?"),
+    _silc("households", "db090", are_persons=False),
+    _dhs("men", "mv", "mv005"),
+    _dhs("women and children", "v", "v005"),
+    _dhs("domestic violence", "v", "d005", r"d1\d\d[a-z]?"),
+    _dhs("households", "hv", "hv005", are_persons=False),
 )
+
+
+def known_survey(columns: Collection[str], variable: str) -> KnownSurvey | None:
+    """The survey with most of its design among these columns. A module's variable picks its own."""
+
+    def merit(survey: KnownSurvey) -> tuple[bool, int]:
+        found = sum(bool(first_column(columns, own)) for own in survey.design.values())
+        return bool(found and re.fullmatch(survey.module or "-", slug(variable))), found
+
+    best = max(KNOWN_SURVEYS, key=merit)
+    return best if merit(best)[1] else None

@@ -1,0 +1,153 @@
+"""Doubts about a household file."""
+
+import re
+
+import pandas as pd
+
+from sae_book.io.loading.areas.ids import is_place
+from sae_book.io.loading.columns.roles import ROLES
+from sae_book.io.loading.doubts.codes import doubt_categories, doubt_codes
+from sae_book.io.loading.flags import is_flags
+from sae_book.io.loading.statements import statements
+from sae_book.io.loading.survey.design import kinds_of_replicates, numbered_series, replicate_series
+from sae_book.io.loading.survey.households import Households
+from sae_book.io.names import slug
+from sae_lib.errors import Choice, InputError
+from sae_lib.labels import listing
+
+
+def check(homes: Households) -> None:
+    """Raise the first doubt. ``unstated=none`` in ``columns`` settles those about the design."""
+    unused = _unused_columns(homes)
+    if homes.job.word("unstated") != "none":
+        _doubt_namesakes(homes, unused)
+        _doubt_imputations(homes)
+        _doubt_replicates(homes)
+        _doubt_open_roles(homes, unused)
+    doubt_codes(homes.part, homes.column, homes.job, are_answers=True)
+    if not (homes.job.parameters.indicator or homes.is_poverty):
+        doubt_categories(homes.part, homes.column, homes.values)
+
+
+def _unused_columns(homes: Households) -> list[str]:
+    part, job, design = homes.part, homes.job, homes.design
+    used = {*design.of(*design.columns), *design.weights, *homes.ids.columns, *job.needed}
+    used.update([homes.column, str(homes.line_column), "year", "name", "price_index"])
+    used.update(str(part.find(one.heading)) for one in statements(job.parameters.where))
+    used.update([f"{column}_label" for column in used])
+    return [column for column in part.table if column not in used and not is_flags(column)]
+
+
+def _doubt_namesakes(homes: Households, unused: list[str]) -> None:
+    """An area that lies in two values of a column which nests the other areas may be two areas."""
+    if homes.job.word("ids"):
+        return
+    table, labels = homes.part.table, homes.ids.labels
+    areas, names = pd.factorize(labels.where(labels != ""))
+    # The first rows show that most columns vary within areas, which is cheaper than all would.
+    first = table[unused].head(2000).groupby(areas[:2000]).nunique() > 1
+    most = max(1, len(names) // 20)
+    for column in [column for column in unused if is_place(column) or first[column].sum() <= most]:
+        pairs = pd.DataFrame({"area": areas, "value": table[column]}).dropna().drop_duplicates()
+        pairs = pairs[pairs["area"] >= 0]
+        is_split = pairs["area"].duplicated(keep=False)
+        split = names[pairs["area"][is_split].unique()]
+        nests = (
+            len(split) <= most and pairs["value"][is_split].isin(pairs["value"][~is_split]).all()
+        )
+        if len(split) and pairs["value"].nunique() < len(names) and (nests or is_place(column)):
+            raise InputError(
+                f"{homes.part.where}: the rows of {listing(split)} lie in more than one "
+                f"{column!r}, so each may be several areas of one name.",
+                Choice(
+                    "columns", f"area={column}+{homes.part.heading(homes.ids.heading)}", "it is"
+                ),
+                Choice("columns", "ids=merge", "each is one area"),
+            )
+
+
+def _doubt_imputations(homes: Households) -> None:
+    """Households that all have the same number of rows are copies, sooner than persons."""
+    counts = homes.rows_of_household
+    if "household" in homes.design.stated or counts.nunique() != 1 or counts.min() < 2:
+        return
+    key = "+".join(homes.design.of("household"))
+    raise InputError(
+        f"{homes.part.where} has {counts.min()} rows for every {key!r}, as imputations or waves "
+        "have.",
+        Choice("columns", "year=HEADING", "they are waves"),
+        Choice("columns", f"household={key}", "they are persons"),
+        remedy="For imputations, estimate each by sae-book direct with --where, and give the table "
+        "that Rubin's rules make of them.",
+    )
+
+
+def _doubt_replicates(homes: Households) -> None:
+    if "replicate_weights" in homes.design.stated or homes.design.replicates:
+        return
+    if names := replicate_series(homes.part.table, homes.design.of("weight")):
+        raise InputError(
+            f"{homes.part.where} has {names[0]} to {names[-1]}, which may be replicate weights.",
+            kinds_of_replicates(names[0].rstrip("0123456789_")),
+            Choice("columns", "replicate_weights=none", "they are not"),
+        )
+
+
+def _doubt_open_roles(homes: Households, unused: list[str]) -> None:
+    """Stop once for all the roles that are neither stated nor found, with one line to paste."""
+    design = homes.design
+    numbered = {
+        column for names in numbered_series(pd.Index(unused, dtype=str)) for column in names
+    }
+    hinted = {
+        role: [c for c in unused if c not in numbered and re.search(own.hint, slug(c))]
+        for role, own in ROLES.items()
+        if own.hint
+    }
+    wanted = ["weight", "psu", "persons"] if unused else []
+    wanted += design.known.design if design.known else []
+    wanted += ["persons"] if homes.is_of_persons else []
+    roles = [role for role in wanted if not design.of(role)]
+    # A heading that is found is in doubt too, beside another that may have its role.
+    roles += [role for role in hinted if hinted[role] and role != "persons"]
+    settled = set(design.stated)
+    if design.replicates:
+        settled.update(["stratum", "psu", "fpc"])
+    if homes.are_persons:
+        settled.add("persons")
+    if homes.rows_of_household.max() > 1 and not (homes.part.is_joined or design.known):
+        roles.append("household")
+    line = {
+        role: "+".join(design.of(role) or hinted.get(role, [])[:1]) or "none"
+        for role in roles
+        if role not in settled
+    }
+    persons = design.column("persons") or line.get("persons", "none")
+    is_total = homes.is_poverty and not homes.is_of_persons and not design.of("scale")
+    asks_scale = (
+        is_total and "scale" not in settled and (persons != "none" or homes.name != homes.column)
+    )
+    if line or asks_scale:
+        raise _open_roles(homes, line, unused, persons if asks_scale else None)
+
+
+def _open_roles(
+    homes: Households, line: dict[str, str], unused: list[str], persons: str | None
+) -> InputError:
+    roles = [f"{role}={heading}" for role, heading in line.items()]
+    choices = [Choice("columns", ",".join(roles))]
+    if persons:
+        divisor = "HEADING" if persons == "none" else persons
+        cases = {"none": "is for one person", divisor: "is the household's total (or name a scale)"}
+        choices = [
+            Choice("columns", ",".join([*roles, f"scale={scale}"]), f"{homes.column!r} {case}")
+            for scale, case in cases.items()
+        ]
+    named = [*line, "scale"] if persons else list(line)
+    return InputError(
+        f"{homes.part.where} is a survey, and does not show which column is its {listing(named)}. "
+        f"The columns that are not used are: {', '.join(unused[:60]) or 'none'}.",
+        *choices,
+        remedy="That is a guess: correct any heading, and leave none only where there is no such "
+        "column.",
+    )
