@@ -2,7 +2,6 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 from shapely import box
 
 import sae_lib as sae
@@ -76,12 +75,10 @@ def test_the_arcsine_that_keeps_rates_in_range_takes_a_rate_of_zero():
     assert (fitted(table, transformation="arcsine")[1].estimates["lower"] >= 0).all()
 
 
-def test_under_the_arcsine_the_fit_follows_the_errors_and_not_a_head_count():
+def test_a_head_count_never_stands_for_the_effective_size_under_the_arcsine():
     table = pd.read_csv(CASES / "raw_sample_size.csv")
-    areas, fit = fitted(table, transformation="arcsine")
-    by_errors = fitted(table.drop(columns="sample_size"), transformation="arcsine")[1]
-    assert_allclose(fit.estimates["se"], by_errors.estimates["se"])
-    assert "disagree" in areas.reading.alarms[0]
+    with pytest.raises(sae.InputError, match="disagree"):
+        fitted(table, transformation="arcsine")
 
 
 def test_the_template_gives_the_same_rates_in_shares_and_in_per_cent():
