@@ -110,8 +110,9 @@ def unmarked_scrolling(page):
             .filter(box => !getComputedStyle(box, '::after').content.includes('scrolls'));
         const tables = wide('.sae-scroll').filter(box => {{
             box.scrollLeft = box.scrollWidth;
-            const name = box.querySelector('tbody tr > :first-child').getBoundingClientRect();
-            return name.left < box.getBoundingClientRect().left - 1;
+            const left = element => Math.round(element.getBoundingClientRect().left);
+            const labels = [...box.querySelector('tbody tr').cells].slice(0, 2);
+            return labels.every(cell => left(cell) < left(box));
         }});
         const needless = [...{CONTENT}.querySelectorAll('span.math.sae-more')]
             .filter(box => box.scrollWidth < 150);
