@@ -47,7 +47,8 @@ def test_a_file_that_repeats_the_shipped_values_changes_nothing(tmp_path):
     shipped, again = publish(tmp_path / "a"), publish(tmp_path / "b", "year_2024_again.csv")
     assert_allclose(again.estimates["estimate"], shipped.estimates["estimate"], rtol=1e-5)
     assert "current prices" in text_of(tmp_path / "a")
-    assert "changed its weights in 2023" in text_of(tmp_path / "a")
+    assert "break in the series in 2023" in text_of(tmp_path / "a")
+    assert "changed its weights" in text_of(tmp_path / "a")
 
 
 def test_real_income_fell_in_2022(tmp_path):
@@ -112,7 +113,7 @@ def test_parts_above_their_total_stop_the_run():
     table = pd.read_csv(TEMPLATES / "components.csv", dtype={"area": str})
     table.loc[0, "hired_work"] *= 2
     with pytest.raises(InputError, match=r"exceed their total.*02 dolnośląskie in 2016"):
-        components(data=table, component="all")
+        components(data=table, component="all", last_year=2024)
 
 
 @needs_outside
@@ -120,7 +121,7 @@ def test_the_real_components():
     panels = components(
         data=OUTSIDE / "voivodship_components.csv", component="all", first_year=2005
     )
-    assert [one.response for one in panels] == PARTS
+    assert [one.response for one in panels] == ["available", *PARTS]
 
 
 def test_revisions_name_their_cause(tmp_path):
