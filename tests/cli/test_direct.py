@@ -42,7 +42,7 @@ def test_the_design_is_found_by_its_headings_unless_declined(run):
     run("income --stratum stratum --psu psu -o stated.csv")
     assert "strata from 'stratum', PSUs from 'psu'" in run("income").stdout
     assert pd.read_csv("direct.csv").equals(pd.read_csv("stated.csv"))
-    assert "no column of strata or PSUs" in run("income --stratum none --psu none").stderr
+    assert "no strata, no PSUs" in run("income --stratum none --psu none").stdout
     assert not pd.read_csv("direct.csv").equals(pd.read_csv("stated.csv"))
 
 

@@ -1,4 +1,10 @@
+import shlex
+
+import pandas as pd
 import pytest
+from click.testing import CliRunner
+
+from sae_book.cli import main
 
 
 @pytest.fixture
@@ -12,3 +18,16 @@ def save(tmp_path):
         return str(path)
 
     return save
+
+
+@pytest.fixture
+def direct(tmp_path):
+    """Run ``sae-book direct``. Return its table, or with ``stops`` its message."""
+
+    def direct(line, stops=False):
+        output = tmp_path / "direct.csv"
+        done = CliRunner().invoke(main, ["direct", *shlex.split(line), "-o", str(output)])
+        assert done.exit_code == stops, done.output
+        return done.stderr if stops else pd.read_csv(output, dtype={"area": str})
+
+    return direct

@@ -6,14 +6,16 @@ from pathlib import Path
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import pytest
 from shapely import box
 
 from sae_book.datasets import data_path
-from sae_book.page import Chapter
 from sae_book.parameters import OF_NOTEBOOK
-from sae_book.report import fitting
+from sae_book.report.release import Release
+from sae_lib import InputError
 
 CASES = Path(__file__).parent / "cases"
+SURVEYS = Path(__file__).parent / "surveys"
 TEMPLATES = data_path().parent / "book" / "templates"
 ONE_YEAR = ["poverty_map", "silesia_counties"]
 PANELS = ["income_rao_yu", "income_spatio_temporal"]
@@ -25,18 +27,24 @@ def read(data="", formula="poverty ~ x", chapter="poverty_map", **parameters):
     return import_module(f"{package}.inputs").read(given)
 
 
+def report(data, formula, **parameters):
+    return read(data, formula, "report", **parameters)
+
+
 def run(folder, data, formula, chapter="report", **parameters):
     """Read, fit, check and write in this process. Return the release."""
     given = {"data": data, "formula": formula, "output_dir": str(folder), **parameters}
-    page = Chapter(chapter, OF_NOTEBOOK[chapter].of(given))
-    areas = page.take(read(chapter=chapter, **given))
-    if (model := parameters.get("model")) is None:
-        release = page.publish("Recommended", fitting.recommended(areas))
-    else:
-        name, named = fitting.named_model(model, areas)
-        release = page.publish(name, named.fit())
-    page.finish()
+    release = Release(chapter, OF_NOTEBOOK[chapter].of(given))
+    release.run([read(chapter=chapter, **given)])
     return release
+
+
+def advice(words, data, formula="poverty ~ x", chapter="report", **parameters):
+    """Expect a stop. Return, for each of its choices, the parameters with that choice pasted in."""
+    with pytest.raises(InputError, match=words) as stop:
+        read(data, formula, chapter, **parameters)
+    given = {"data": data, "formula": formula, "chapter": chapter, **parameters}
+    return [given | {choice.parameter: choice.value} for choice in stop.value.choices]
 
 
 def rates(ids, heading="area", **columns):

@@ -10,9 +10,9 @@ from numpy.testing import assert_allclose
 import sae_lib as sae
 from sae_book.io import load_data
 from sae_book.io.loading.areas import maps
-from sae_book.io.loading.columns.roles import ROLES
+from sae_book.io.loading.columns.roles import parse_columns
 from sae_book.parameters import OF_NOTEBOOK
-from tests.inputs.reading import CASES, read, said
+from tests.inputs.reading import CASES, advice, read, said
 
 pytestmark = pytest.mark.filterwarnings("error::sae_lib.errors.SaeWarning")
 CLEAN = pd.read_csv(CASES / "clean.csv")
@@ -45,7 +45,7 @@ def test_subregion_numbers_are_no_voivodships(file, boundaries):
 
 
 def test_two_columns_of_the_map_that_disagree_stop_the_run():
-    with pytest.raises(sae.InputError, match="'id' and 'dist'.*map_id"):
+    with pytest.raises(sae.InputError, match="'id'.*'dist'.*map_id"):
         read("districts_1_24.csv", boundaries="map_rowid.geojson")
     with pytest.raises(sae.InputError, match="map_id.*id, dist"):
         maps.boundaries("map_rowid.geojson")
@@ -54,20 +54,17 @@ def test_two_columns_of_the_map_that_disagree_stop_the_run():
     assert maps.boundaries("map_rowid.geojson", map_id="dist")["code"].equals(shapes["code"])
 
 
-def test_a_head_count_gives_way_to_the_standard_errors():
-    areas = read("raw_sample_size.csv", transformation="arcsine")
+def test_a_head_count_is_no_effective_sample_size():
     table = pd.read_csv("raw_sample_size.csv")
     factor = table.eval("se**2 * sample_size / (poverty * (100 - poverty))").median()
-    assert f"{factor**0.5:.3g} times" in areas.reading.alarms[0]
-    assert "sample_size" not in areas.table
-    assert areas.table["size"].tolist() == table["sample_size"].tolist()
+    counted, other = advice(f"{factor:.3g} times", "raw_sample_size.csv", chapter="poverty_map")
+    assert read(**counted).table["size"].tolist() == table["sample_size"].tolist()
+    assert "sample_size" not in {*read(**counted).table, *read(**other).table}
 
 
-def test_fractions_taken_for_per_cent_raise_the_alarm_and_its_advice_works():
-    assert re.search("Every REE is below 1.*cv=ree", read("cv_fraction.csv").reading.alarms[0])
-    areas = read("cv_fraction.csv", columns="cv=ree")
-    assert areas.reading.alarms == []
-    assert_allclose(areas.table.eval("ree * poverty / 100"), CLEAN["se"], rtol=1e-3)
+def test_fractions_are_not_taken_for_per_cent():
+    fractions, _ = advice("two units", "cv_fraction.csv", chapter="poverty_map")
+    assert_allclose(read(**fractions).table.eval("ree * poverty / 100"), CLEAN["se"], rtol=1e-3)
 
 
 def test_a_sentinel_is_no_covariate():
@@ -124,7 +121,7 @@ def test_variances_of_1e_34_are_left_out_and_then_filled():
 
 
 def test_a_margin_of_error_is_converted_once_its_level_is_given():
-    with pytest.raises(sae.InputError, match="columns to moe=moe,level=95"):
+    with pytest.raises(sae.InputError, match="columns to level=95"):
         read("moe.csv")
     assert_allclose(read("moe.csv", columns="moe=moe,level=90").table["se"], CLEAN["se"], atol=0.04)
 
@@ -190,22 +187,17 @@ def test_a_dot_stands_for_the_covariates_alone():
 
 
 @pytest.mark.parametrize("chapter", ["poverty_map", "income_rao_yu"])
-def test_errors_name_only_what_a_chapter_takes(chapter):
+def test_every_choice_is_one_that_the_chapter_takes(chapter):
     tables = [path.name for path in CASES.iterdir() if path.suffix != ".geojson"]
-    jobs = [{"data": name} for name in tables]
+    jobs = [{"data": name} for name in tables if "expected" not in name]
     jobs += [{"data": "clean.csv", "boundaries": path.name} for path in CASES.glob("*.geojson")]
-    jobs += [{"data": "counties.csv", "formula": "rate ~ 1", "boundaries": "map_pcode.geojson"}]
-    messages = []
+    choices = []
     for job in jobs:
         try:
-            messages += read(chapter=chapter, **job).reading.warnings
+            read(chapter=chapter, **job)
         except sae.InputError as error:
-            messages.append(str(error))
-    assert len(messages) > len(tables) / 2
-    for message in messages:
-        # ROLE=HEADING is written in columns, and NAME=FILE in data.
-        arguments = {*re.findall(r"(\w+)=(?!FILE)", message)}
-        assert not arguments - {*(ROLES if "columns" in message else ())}, message
-        assert not re.search(r"\w\(\)|read_table|VarianceFunction|Neighbours|=\W", message), message
-        named = re.findall(r"\b[Ss]et (\w+) (?:to|for|too|and|or)\b", message)
-        assert {*named} <= {*OF_NOTEBOOK[chapter].model_fields}, message
+            choices += error.choices
+            assert not re.search(r"\w\(\)|VarianceFunction|Neighbours", error.fault), error
+    assert len(choices) > 20
+    for parameter, value, _ in choices:
+        parse_columns(OF_NOTEBOOK[chapter].of({parameter: value}).columns)

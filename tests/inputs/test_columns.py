@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose
 import sae_lib as sae
 from sae_book.cli import main
 from sae_book.io import load_data
-from sae_book.io.loading.checks import variances
-from tests.inputs.reading import ONE_YEAR, PANELS, districts, rates, read, said
+from sae_book.io.loading.variances import variances
+from tests.inputs.reading import ONE_YEAR, PANELS, advice, districts, rates, read
 
 TABLE = rates(districts())
 P, SE = TABLE["poverty"], TABLE["se"]
@@ -37,13 +37,13 @@ Z90, Z95 = 1.6448536, 1.9599640
         ({"e": SE / P}, ["cv=e"]),
         ({"+/-": Z95 * SE}, "moe=+/-, level=95%"),
         ({"a": P - Z90 * SE, "b": P + Z90 * SE}, "lower=a,upper=b,level=0.9"),
-        ({"lower": P - Z95 * SE, "upper": P + Z95 * SE}, ""),
+        ({"lower": P - Z95 * SE, "upper": P + Z95 * SE}, "level=95"),
     ],
 )
 def test_every_form_of_error_gives_the_same_variances(given, columns):
     areas = read(BARE.assign(**given), columns=columns)
     assert_allclose(variances(areas.table, "poverty"), SE**2, rtol=1e-6)
-    assert len(areas.errors) == 1 and areas.reading.alarms == []
+    assert len(areas.errors) == 1
 
 
 def test_the_library_takes_the_same_choices(save):
@@ -57,14 +57,16 @@ def test_the_library_takes_the_same_choices(save):
 @pytest.mark.parametrize(
     ("table", "parameters", "message"),
     [
-        (TABLE.assign(poverty_se=3 * SE), {}, "factor of 3.*columns to se=se or to se=poverty_se"),
+        (TABLE.assign(poverty_se=3 * SE), {}, "factor of 3.*columns to se=se.*se=poverty_se"),
         (TABLE.assign(ree=1.0), {}, "disagree.*set columns"),
         (BARE, {}, "no sampling errors of 'poverty'.*columns"),
-        (TABLE, {"columns": "se=error"}, "'error' for se.*area, poverty, se, x"),
+        (TABLE, {"columns": "se=error"}, "names 'error'.*area, poverty, se, x"),
         (TABLE, {"columns": "error=se"}, "roles are: area"),
+        (BARE.assign(lower=P - SE, upper=P + SE), {}, "level=95.*level=90"),
+        (TABLE, {"kind": "mean"}, "is for rates.*report"),
         (TABLE, {"columns": "lower=x"}, "Give both"),
         (TABLE, {"columns": "moe=se,level=high"}, "level must be"),
-        (TABLE, {"columns": "weight=se"}, "several rows"),
+        (TABLE, {"columns": "weight=se"}, "household file alone"),
         (TABLE, {"map_id": "code"}, "Set boundaries"),
         (TABLE, {"candidates": "x, log(z)"}, "candidates needs a column 'z'"),
         (TABLE, {"benchmark_by": "region"}, "benchmark_by needs a column 'region'"),
@@ -73,7 +75,7 @@ def test_the_library_takes_the_same_choices(save):
         (TABLE, {"formula": "log(poverty) ~ x"}, "must be a column"),
         (TABLE, {"formula": "poverty ~ log(x)"}, "not a finite number"),
         (TABLE, {"transformation": "probit"}, "transformation must be"),
-        (TABLE.assign(poverty=10 * P), {}, "outside 0 to 100.*kind to mean.*run report"),
+        (TABLE.assign(poverty=10 * P), {}, "outside 0 to 100.*kind to mean"),
         (TABLE.assign(poverty=np.nan), {}, "no direct estimate"),
         (
             TABLE.assign(poverty=P.mask(P.index == 2, 0)),
@@ -87,22 +89,33 @@ def test_what_the_models_would_refuse_is_refused_first(table, parameters, messag
         read(table, **parameters)
 
 
-def test_shares_beside_rates_in_per_cent_raise_the_alarm():
-    assert "Every REE is below 1" in read(TABLE.assign(se=SE / 100)).reading.alarms[0]
-    assert "exceed their estimates" in read(TABLE.assign(poverty=P / 100)).reading.alarms[0]
+@pytest.mark.parametrize("changed", [{"se": SE / 100}, {"poverty": P / 100}])
+def test_shares_beside_rates_in_per_cent_stop_the_run(changed):
+    table = TABLE.assign(**changed)
+    relative, as_given = advice("another unit", table)
+    assert read(**as_given).table["se"].equals(table["se"]) and "ree" in read(**relative).table
+
+
+def test_a_count_that_is_at_odds_with_the_errors_is_settled_either_way():
+    sampled, other = advice("disagree", TABLE.assign(n=2), kind="per_cent")
+    assert read(**sampled).size == "size" and read(**other).size is None
+
+
+def test_rates_with_sizes_and_no_errors_need_a_design_effect():
+    _, assumed = advice("no sampling errors", BARE.assign(n=50), kind="per_cent")
+    assert_allclose(read(**assumed).table["variance"], 2 * P * (100 - P) / 50)
+
+
+def test_shares_with_a_unit_are_settled_either_way():
+    choices = advice("may be shares", TABLE.assign(poverty=P / 100, se=SE / 100), unit="%")
+    assert [read(**given).whole for given in choices] == [1, 100]
 
 
 def test_naming_a_file_after_its_own_column_changes_nothing(save):
     assert read(f"poverty={save(TABLE)}").table["x"].equals(TABLE["x"])
 
 
-def test_a_figure_is_not_called_a_rate_in_silence():
-    ages = TABLE.rename(columns={"poverty": "age"})
-    assert "'age' was taken for a rate" in said(read(ages, "age ~ x"))
-    assert "taken for a rate" not in said(read(ages, "age ~ x", unit="% over 65"))
-
-
-def test_per_cent_makes_a_rate_in_the_other_chapters_if_it_can_be_one():
+def test_per_cent_makes_a_rate_if_it_can_be_one():
     found = [
         read(table, chapter="silesia_counties", unit=unit)
         for table, unit in [(TABLE, "%"), (TABLE, "years"), (TABLE.assign(poverty=P - 20), "%")]
@@ -110,10 +123,10 @@ def test_per_cent_makes_a_rate_in_the_other_chapters_if_it_can_be_one():
     assert [areas.is_rate and areas.per_cent for areas in found] == [True, False, False]
 
 
-def test_an_effective_size_that_agrees_is_kept_and_a_design_effect_is_no_alarm():
+def test_an_effective_size_that_agrees_is_kept_and_a_design_effect_is_no_doubt():
     effective = P * (100 - P) / SE**2
     areas = read(TABLE.assign(sample_size=effective, n=(3 * effective).round()))
-    assert areas.reading.alarms == [] and areas.size == "size" and "sample_size" in areas.table
+    assert areas.size == "size" and "sample_size" in areas.table
 
 
 def test_a_covariate_called_size_or_area_stays_a_covariate():

@@ -8,8 +8,8 @@ from numpy.testing import assert_allclose
 
 from sae_book.cli.direct import direct
 from sae_book.io import load_data
-from sae_lib import DataWarning, InputError
-from tests.inputs.reading import CASES, districts, rates, read, said, strip
+from sae_lib import InputError
+from tests.inputs.reading import CASES, advice, districts, rates, read, said, strip
 
 SHUFFLED = [3, 1, 2, 6, 4, 5, 9, 7, 8, 12, 10, 11]
 
@@ -22,15 +22,13 @@ def survey():
 def test_fractions_are_noticed_though_one_passes_1():
     table = rates(districts()).drop(columns="se")
     fractions = [0.12] * 11 + [1.05]
-    assert_allclose(read(table.assign(cv=fractions)).table["ree"], [12] * 11 + [105])
-    (alarm,) = read(table.assign(ree=fractions)).reading.alarms
-    assert "set columns to cv=ree" in alarm
-    assert read(table.assign(ree=fractions), columns="cv=ree").table["ree"][0] == 12
-    assert not read(table.assign(ree=fractions), columns="ree=ree").reading.alarms
+    for heading in ("cv", "ree"):
+        choices = advice("two units", table.assign(**{heading: fractions}))
+        assert [read(**given).table["ree"][11] for given in choices] == [105, 1.05]
 
 
 def test_load_data_doubts_fractions_too():
-    with pytest.warns(DataWarning, match="Every REE is below 1%"):
+    with pytest.raises(InputError, match="two units"):
         load_data(CASES / "cv_fraction.csv")
 
 
@@ -47,8 +45,8 @@ def test_with_no_errors_found_the_other_columns_are_listed():
         read(rates(districts()).rename(columns={"se": "spread"}))
 
 
-def test_the_error_names_the_sentinel_behind_a_gap():
-    with pytest.raises(InputError, match=r"is missing .* D06.*-666666666 in 'x'"):
+def test_the_error_says_that_a_gap_may_be_a_code():
+    with pytest.raises(InputError, match=r"a code for a gap.* D06"):
         read(CASES / "sentinel_covariate.csv")
 
 
@@ -90,10 +88,11 @@ def test_foreign_names_outweigh_codes_that_could_be_polish(codes):
         {"code": range(1, 13), "dist": SHUFFLED},
     ],
 )
-def test_a_join_by_row_number_is_announced(columns):
+def test_a_join_by_row_number_is_a_doubt(columns):
     table, shapes = rates(range(1, 13)), strip(**columns)
-    assert "only counts its polygons" in said(read(table, boundaries=shapes))
-    assert not said(read(table, boundaries=shapes, map_id=next(iter(columns))))
+    assert len(choices := advice("other places", table, boundaries=shapes)) == 2
+    assert [given["map_id"] for given in choices] == list(columns)
+    assert not said(read(**choices[0]))
 
 
 def test_a_lake_without_an_id_is_left_out():
@@ -102,18 +101,14 @@ def test_a_lake_without_an_id_is_left_out():
     assert "no id in 'code' were left out: 1" in said(areas)
 
 
-def test_yes_and_no_as_1_and_2_raise_the_alarm(survey):
-    areas = read(survey.assign(poverty=2 - survey["poverty"]), "poverty ~ 1")
-    assert "holds only 1, 2" in areas.reading.alarms[0]
-
-
 def test_direct_keeps_years_apart_under_polish_headings(survey, save, tmp_path):
     both = pd.concat(
         [survey.assign(Rok=2020), survey.assign(Rok=2021, income=100.0 + survey.income)]
     )
     path = save(both.rename(columns={"area": "Kod", "psu": "group"}))
-    result = CliRunner().invoke(direct, [path, "income", "-o", str(tmp_path / "direct.csv")])
-    assert "give --stratum HEADING --psu HEADING" in result.output
+    arguments = [path, "income", "-o", str(tmp_path / "direct.csv")]
+    assert "--psu none" in CliRunner().invoke(direct, arguments).output
+    CliRunner().invoke(direct, [*arguments, "--psu", "group"])
     table = pd.read_csv(tmp_path / "direct.csv").pivot(index="area", columns="year")["income"]
     assert_allclose(table[2021] - table[2020], [100] * 12)
 
@@ -145,7 +140,7 @@ def test_files_that_number_the_areas_differently_are_joined_by_name():
     table = rates(range(1, 13), name=[f"Peña {letter}" for letter in "abcdefghijkl"])
     census = table[["name", "x"]].assign(area=SHUFFLED, name=table["name"].str.replace("ñ", "n"))
     files = [table.drop(columns="x"), census]
-    with pytest.raises(InputError, match="join the files by their names"):
+    with pytest.raises(InputError, match="joined by their names.*area=name"):
         read(files)
     assert [*read(files, columns="area=name").table["x"]] == [*table["x"]]
 

@@ -4,10 +4,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import sae_lib as sae
-from sae_book.chapters.income import fits
 from sae_book.datasets import data_path, voivodship_panel
-from sae_book.released.chapters.income import load_panel
 from tests.cases import Case
+from tests.inputs.reading import read, said
 from tests.shared_material import OUTSIDE, needs_outside
 
 pytestmark = pytest.mark.filterwarnings("ignore::sae_lib.errors.SaeWarning")
@@ -19,12 +18,24 @@ DOWNLOAD = RECENT.assign(hired_work=RECENT["available"] / 2)
 OTHER_AREAS = Case("p24x8_negrho").table.rename(columns={"psi": "variance"})
 
 
+def load_panel(data="", formula="", **parameters):
+    return read(data, formula, "income_rao_yu", **parameters)
+
+
+def span(panel):
+    return f"{panel.table['year'].min()}–{panel.table['year'].max()}"
+
+
+def fit(panel):
+    return sae.RaoYu(panel.formula, panel.table, time="year", **panel.errors).fit()
+
+
 def cell(panel, area, year):
     return panel.table.set_index(["area", "year"]).loc[area, year]
 
 
 def test_printed_errors_are_used_and_the_others_assumed():
-    panel = load_panel(default_years=(2004, 2011))
+    panel = load_panel()
     assert panel.table.query("~variance_assumed")["year"].unique().tolist() == [2004, 2011]
     ree = {
         year: 100
@@ -36,17 +47,10 @@ def test_printed_errors_are_used_and_the_others_assumed():
     assert panel.provenance == ["official", "printed", "assumed"]
 
 
-def test_only_assumed_variances_are_scaled():
-    panel = load_panel(last_year=2011)
-    ratio = panel.scaled(2).table["variance"] / panel.table["variance"]
-    assert (ratio == np.where(panel.table["variance_assumed"], 2, 1)).all()
-    assert fits.sensitivity(panel, sae.RaoYu)["Median REE, %"].is_monotonic_increasing
-
-
 def test_a_revised_estimate_loses_its_printed_error():
     revised = pd.DataFrame({"area": ["opolskie"], "year": [2011], "available": [1200.0]})
     panel = load_panel(revised)
-    assert panel.span == "2004–2024"
+    assert span(panel) == "2004–2024"
     assert cell(panel, "16", 2011)["variance_assumed"]
     assert not cell(panel, "14", 2011)["variance_assumed"]
 
@@ -54,22 +58,22 @@ def test_a_revised_estimate_loses_its_printed_error():
 def test_a_new_year_extends_the_shipped_ones():
     new = RECENT.query("year == 2024").assign(year=2025, se=50.0)
     panel = load_panel(new)
-    assert panel.span == "2004–2025"
+    assert span(panel) == "2004–2025"
     assert cell(panel, "02", 2025)[["variance", "variance_assumed"]].tolist() == [2500, False]
     assert cell(panel, "02", 2024)["variance_assumed"]
 
 
 def test_a_year_with_covariates_alone_is_forecast():
     new = RECENT.query("year == 2024").assign(year=2025)[["area", "year", "gdp_per_capita"]]
-    forecast = load_panel(new, first_year=2019).model(sae.RaoYu).fit().estimates.xs(2025, level=1)
+    forecast = fit(load_panel(new, first_year=2019)).estimates.xs(2025, level=1)
     assert not forecast["in_sample"].any()
     assert (forecast["mse"] > 0).all()
 
 
 def test_a_users_panel_keeps_its_years_and_its_gaps():
-    panel = load_panel(RECENT.iloc[1:], default_years=(2004, 2011))
-    assert (panel.span, len(panel.table)) == ("2019–2024", len(RECENT) - 1)
-    assert load_panel(RECENT, first_year=2010).span == "2010–2024"
+    panel = load_panel(RECENT.iloc[1:])
+    assert (span(panel), len(panel.table)) == ("2019–2024", len(RECENT) - 1)
+    assert span(load_panel(RECENT, first_year=2010)) == "2010–2024"
 
 
 def test_a_component_without_printed_errors_lies_between_its_neighbours():
@@ -83,8 +87,8 @@ def test_a_component_without_printed_errors_lies_between_its_neighbours():
 
 def test_years_without_a_covariate_are_set_aside_aloud():
     early = SHIPPED.query("year <= 2008").eval("hired_work = available / 2")
-    with pytest.warns(sae.DataWarning, match="lack of a covariate: 2004"):
-        assert load_panel(early, component="hired_work").span == "2005–2008"
+    panel = load_panel(early, component="hired_work")
+    assert span(panel) == "2005–2008" and "lack of a covariate: 2004" in said(panel)
 
 
 def test_several_files_with_other_spellings_are_joined(tmp_path):
@@ -101,7 +105,7 @@ def test_a_raw_export_supplies_a_covariate():
     export = OUTSIDE / "exports" / "WYNA_2497_CREL_20250113223353.csv"
     panel = load_panel(str(export), "available ~ salary")
     assert "user's" in panel.provenance
-    assert panel.model(sae.RaoYu).fit().converged
+    assert fit(panel).converged
 
 
 @pytest.mark.parametrize("numbered", [False, True])
@@ -111,23 +115,14 @@ def test_other_areas_are_taken_as_they_are(numbered):
         table["area"] = table["area"].factorize()[0] + 1
     panel = load_panel(table, "y ~ x1 + x2")
     assert (len(panel.table), panel.shapes, panel.provenance) == (len(table), None, ["user's"])
-    with pytest.raises(sae.InputError, match="Set boundaries"):
-        _ = panel.neighbours
+    assert panel.neighbours is None
 
 
 @pytest.mark.parametrize("chapter", ["income_rao_yu", "income_spatio_temporal"])
 def test_a_template_runs_with_the_default_formula(chapter):
     panel = load_panel(data_path().parent / "book" / "templates" / f"{chapter}.csv")
     assert panel.table.query("~variance_assumed")["year"].unique().tolist() == [2011]
-    assert panel.model(sae.SpatioTemporalFayHerriot).fit().converged
-
-
-def test_terms_that_are_constant_within_a_year_leave_the_yearly_fits():
-    plain = load_panel(last_year=2006)
-    with_years = load_panel("", "available ~ gdp_per_capita + C(year)", last_year=2006)
-    expected = sae.FayHerriot(plain.formula, plain.between(2005, 2005).table, variance="variance")
-    fitted = fits.stacked(fits.each_year(with_years, sae.FayHerriot)).xs(2005, level="year")
-    assert_allclose(fitted["estimate"], expected.fit().estimates["estimate"])
+    assert fit(panel).converged
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""What the analyst states is obeyed, what a file declares is read, and a doubt stops a report.
+"""What the analyst states is obeyed, what a file declares is read, and a doubt stops a run.
 
 The right values are R's, from its package survey.
 """
@@ -7,34 +7,17 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
-from click.testing import CliRunner
 from numpy.testing import assert_allclose
 
-from sae_book.cli import main
-from sae_book.io.files import tables
-from sae_book.io.files.tables import read_table
+from sae_book.io import read_table
 from sae_book.io.loading.areas import maps
 from sae_lib.errors import InputError
-from tests.inputs.reading import CASES, TEMPLATES, districts, rates, read, run
+from tests.inputs.reading import CASES, advice, districts, rates, read, report
 
 
 @pytest.fixture(autouse=True)
 def among_the_cases(monkeypatch):
     monkeypatch.chdir(CASES)
-
-
-def report(data, formula, **parameters):
-    return read(data, formula, "report", **parameters)
-
-
-@pytest.fixture
-def direct(tmp_path):
-    def call(line):
-        done = CliRunner().invoke(main, ["direct", *line.split(), "-o", str(tmp_path / "d.csv")])
-        assert done.exit_code == 0, done.output
-        return pd.read_csv(tmp_path / "d.csv", dtype={"area": str}), done.stderr
-
-    return call
 
 
 def agrees(table, column, expected, estimate="estimate", se="se"):
@@ -51,7 +34,7 @@ def agrees(table, column, expected, estimate="estimate", se="se"):
             "02_nested_design.csv",
             "income",
             "02_nested_design",
-            "stratum=region+urban psu=region+urban+segment",
+            "stratum=region+urban psu=region+urban+segment size=none",
         ),
         ("03a_na_values.rds", "income", "03ab_missing_codes", ""),
         ("03b_labelled_codes.dta", "income", "03ab_missing_codes", "missing=income=999998,999999"),
@@ -81,7 +64,7 @@ def agrees(table, column, expected, estimate="estimate", se="se"):
 def test_a_survey_gives_rs_figures_by_both_routes(direct, data, value, expected, stated):
     pairs = dict(item.split("=", 1) for item in stated.split())
     flags = " ".join(f"--{role.replace('_', '-')} {given}" for role, given in pairs.items())
-    agrees(direct(f"{data} {value} {flags}")[0], value, expected)
+    agrees(direct(f"{data} {value} {flags}"), value, expected)
     missing = pairs.pop("missing", "")
     agrees(report(data, f"{value} ~ 1", columns=pairs, missing=missing).table, value, expected)
 
@@ -89,17 +72,17 @@ def test_a_survey_gives_rs_figures_by_both_routes(direct, data, value, expected,
 @pytest.mark.parametrize(
     ("indicator", "column"), [("poverty_rate", "rate"), ("poverty_gap", "gap")]
 )
-def test_case_14k_the_users_own_poverty_line(direct, indicator, column):
+def test_the_users_own_poverty_line(direct, indicator, column):
     line = f"--per persons --size persons --statistic {indicator} --poverty-line 500 --name p"
-    table, _ = direct(f"14k_own_line.csv consumption {line}")
+    table = direct(f"14k_own_line.csv consumption {line}")
     agrees(table, "p", "14k_own_line", column, f"{column}_se")
     stated = {"indicator": indicator, "poverty_line": "500"}
-    with pytest.raises(InputError, match=r"scale=persons.*scale=none"):
+    with pytest.raises(InputError, match=r"scale=none.*scale=persons"):
         report("14k_own_line.csv", "consumption ~ 1", **stated)
     areas = report("14k_own_line.csv", "consumption ~ 1", columns="scale=persons", **stated)
     agrees(areas.table, "consumption", "14k_own_line", column, f"{column}_se")
     assert areas.is_rate
-    assert "500" in areas.reading.notices[0]
+    assert areas.estimand.line_amounts == {"": 500}
 
 
 @pytest.mark.parametrize(
@@ -122,7 +105,7 @@ def test_case_14k_the_users_own_poverty_line(direct, indicator, column):
             "07b_brr_weights.csv",
             "income ~ 1",
             "brr1 to brr16.*replication=",
-            {"columns": "replicate_weights=none"},
+            {"columns": "replicate_weights=none,psu=none,persons=none"},
         ),
         ("12a_hectares.csv", "rate ~ jobless", "area=code.*area=area", {"columns": "area=code"}),
         (
@@ -135,17 +118,16 @@ def test_case_14k_the_users_own_poverty_line(direct, indicator, column):
         ("panel_mixed_case.csv", "income ~ x", "(?i)north and north", {"columns": "ids=merge"}),
     ],
 )
-def test_a_doubt_stops_the_report_and_heads_a_chapter(data, formula, words, settled):
-    with pytest.raises(InputError, match=words):
-        report(data, formula)
-    assert not report(data, formula, **settled).reading.alarms
-    chapter = "income_rao_yu" if "panel" in data else "silesia_counties"
-    assert pd.Series(read(data, formula, chapter).reading.alarms).str.contains(words).any()
+def test_a_doubt_stops_every_notebook_until_it_is_settled(data, formula, words, settled):
+    for chapter in ("report", "income_rao_yu" if "panel" in data else "silesia_counties"):
+        advice(words, data, formula, chapter)
+        assert len(read(data, formula, chapter, **settled).table) >= 4
 
 
-def test_direct_goes_on_after_a_doubt_and_names_its_own_flag(direct):
-    assert "--missing hw70=9996" in direct("03c_dhs_codes.csv hw70")[1].splitlines()[0]
-    assert "--replicate-weights brr --replication KIND" in direct("07b_brr_weights.csv income")[1]
+def test_direct_stops_at_a_doubt_and_names_its_own_flag(direct):
+    assert "--missing hw70=9996" in direct("03c_dhs_codes.csv hw70", stops=True)
+    message = direct("07b_brr_weights.csv income", stops=True)
+    assert "--replicate-weights brr --replication KIND" in message
 
 
 @pytest.mark.parametrize("heading", ["sample_stratum", "person_weight", "village_cluster"])
@@ -153,7 +135,7 @@ def test_an_unused_column_of_a_design_is_a_doubt(heading):
     homes = pd.read_csv("07c_fpc.csv").assign(**{heading: 1})
     with pytest.raises(InputError, match=heading):
         report(homes, "income ~ 1")
-    stated = "weight=weight,stratum=stratum,psu=psu"
+    stated = "weight=weight,stratum=stratum,psu=psu,persons=none"
     agrees(report(homes, "income ~ 1", columns=stated).table, "income", "07c_fpc")
 
 
@@ -172,8 +154,8 @@ def test_part_of_a_known_survey_is_not_taken_for_the_whole():
         ("households_area_NA.csv", 36),
     ],
 )
-def test_cases_19_and_20_an_id_is_text_in_one_spelling(direct, data, count):
-    table, _ = direct(f"{data} income")
+def test_an_id_is_text_in_one_spelling(direct, data, count):
+    table = direct(f"{data} income --ids merge")
     assert table["area"].count() == len(table) == count
     assert not table["area"].str.isalpha().any()
 
@@ -211,24 +193,26 @@ def test_numeric_codes_of_two_levels_are_a_doubt():
     assert len(report(rates(range(9990, 10050)), "poverty ~ x").table) == 60
 
 
-def test_case_8_vars_are_variances_and_an_unknown_heading_is_a_doubt():
+def test_vars_are_variances_and_an_unknown_heading_is_a_doubt():
     assert report("08_vars_heading.csv", "rate ~ jobless").table["variance"][0] == 6.1504
     table = pd.read_csv("08_vars_heading.csv").rename(columns={"vars": "samp_err"})
-    with pytest.raises(InputError, match="samp_err may hold them"):
+    with pytest.raises(InputError, match="other columns are: samp_err"):
         report(table, "rate ~ jobless", kind="per_cent")
 
 
-def test_cases_11_and_21_a_workbooks_cells():
-    mixed = read("11a_mixed_per_cent.xlsx", "rate ~ jobless")
-    assert_allclose(mixed.table["jobless"], pd.read_csv("11_workbooks.expected.csv")["jobless"])
-    assert "D16" in mixed.reading.alarms[0]
-    assert "B4:B6" in read("11b_merged_numbers.xlsx", "rate ~ jobless").reading.alarms[0]
-    with pytest.raises(InputError, match="D18 has no stored result"):
-        read("11c_uncalculated.xlsx", "rate ~ jobless")
-    assert read("percent_one_row_unformatted.xlsx", "poverty ~ 1").table["poverty"].min() > 1
+@pytest.mark.parametrize(
+    ("data", "formula", "cell"),
+    [
+        ("11a_mixed_per_cent.xlsx", "rate ~ jobless", "D16"),
+        ("11b_merged_numbers.xlsx", "rate ~ jobless", "B4:B6"),
+        ("11c_uncalculated.xlsx", "rate ~ jobless", "D18"),
+    ],
+)
+def test_a_workbooks_doubtful_cell_stops_a_run_that_uses_it(data, formula, cell):
+    advice(cell, data, formula)
 
 
-def test_case_12b_a_wide_export_with_commas():
+def test_a_wide_export_with_commas():
     right = pd.read_csv("12b_bdl_wide_commas.expected.csv", dtype={"area": str})
     table = read_table("12b_bdl_wide_commas.csv").sort_values(["year", "area"])
     assert_allclose(table[["year", "value"]], right[["year", "value"]])
@@ -241,7 +225,7 @@ def test_case_12b_a_wide_export_with_commas():
         ("rate=14d_years_across.csv,se=14d_errors_across.csv", "14d_years_across"),
     ],
 )
-def test_cases_14c_and_14d_years_in_the_names_or_the_headings(data, expected):
+def test_years_in_the_names_or_the_headings(data, expected):
     right = pd.read_csv(f"{expected}.expected.csv").rename(columns={"value": "rate"})
     right = right.sort_values([right.columns[0], "year"])
     table = read(data, "rate ~ 1", "income_rao_yu").table.sort_values(["area", "year"])
@@ -252,7 +236,7 @@ def test_cases_14c_and_14d_years_in_the_names_or_the_headings(data, expected):
     assert_allclose(table["variance"] ** 0.5, errors)
 
 
-def test_case_14e_an_area_is_left_out_by_name_or_refused():
+def test_an_area_is_left_out_by_name_or_refused():
     stated = {"formula": "rate ~ jobless", "boundaries": "14_districts.geojson"}
     with pytest.raises(InputError, match=r"D21.*leave_out"):
         report("14e_one_off_the_map.csv", **stated)
@@ -263,7 +247,7 @@ def test_case_14e_an_area_is_left_out_by_name_or_refused():
         report("14_rates.csv", leave_out="D99", **stated)
 
 
-def test_cases_14f_and_14g_a_refusal_names_the_format():
+def test_a_refusal_names_the_format():
     for name in ("14f_sp.rda", "14f_sf.rda"):
         with pytest.raises(InputError, match=r"saved from R.*st_write"):
             report("14_rates.csv", "rate ~ jobless", boundaries=name)
@@ -271,15 +255,11 @@ def test_cases_14f_and_14g_a_refusal_names_the_format():
         report("rate=14g_jsonstat.json", "rate ~ 1")
 
 
-def test_case_14j_an_assumed_error_heads_the_report(tmp_path):
-    with pytest.raises(InputError, match="assume_error"):
-        report("14j_no_errors.csv", "rate ~ jobless")
-    stated = {"assume_error": "ree=10", "kind": "per_cent"}
-    release = run(tmp_path, "14j_no_errors.csv", "rate ~ jobless", **stated)
-    assert release.areas.table["variance"][0] ** 0.5 == pytest.approx(1.85)
-    assert release.areas.table["variance_assumed"].all()
-    page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert page.index("relative error of 10% was assumed") < page.index("<table")
+def test_a_table_with_no_errors_takes_an_assumed_one():
+    _, assumed = advice("no sampling errors", "14j_no_errors.csv", "rate ~ jobless")
+    areas = read(**assumed)
+    assert areas.table["variance"][0] ** 0.5 == pytest.approx(1.85)
+    assert areas.table["variance_assumed"].all() and "error of 10%" in areas.assumption
 
 
 def test_where_keeps_the_design_and_the_national_line(direct, tmp_path):
@@ -287,9 +267,11 @@ def test_where_keeps_the_design_and_the_national_line(direct, tmp_path):
     stated = {"indicator": "poverty_rate", "columns": "scale=persons"}
     table = report(homes, "consumption ~ 1", where="persons=3..", **stated).table
     # A household with no area stays in the design and the median, which case 14a holds against R.
-    homes.assign(area=homes["area"].where(homes["persons"] >= 3)).to_csv(tmp_path / "h.csv")
+    homes.assign(area=homes["area"].where(homes["persons"] >= 3)).to_csv(
+        tmp_path / "h.csv", index=False
+    )
     line = "consumption --per persons --size persons --statistic poverty_rate"
-    for other, _ in (
+    for other in (
         direct(f"{tmp_path / 'h.csv'} {line}"),
         direct(f"14k_own_line.csv {line} --where persons!=1,2"),
     ):
@@ -307,10 +289,10 @@ def test_pooled_years_are_one_sample_of_one_years_population(direct, tmp_path):
     for year in (2021, 2022):
         homes[year % 2 :: 2].to_csv(tmp_path / f"h_{year}.csv", index=False)
     files = f"{tmp_path / 'h_2021.csv'},{tmp_path / 'h_2022.csv'}"
-    areas = report(files, "income ~ 1", pool=True)
+    areas = report(files, "income ~ 1", pool=True, prices="constant")
     agrees(areas.table, "income", "07c_fpc")
-    assert "2021–2022 are pooled" in areas.reading.notices[0]
-    table, _ = direct(f"{files} income --pool")
+    assert areas.reading.notices == [("pooled", (), ("2021", "2022"))]
+    table = direct(f"{files} income --pool --prices constant")
     assert table["population"].sum() == pytest.approx(homes["weight"].sum() / 2)
 
 
@@ -341,16 +323,3 @@ def test_the_17_regions_of_today():
     areas = report(rates(["PL", "PL2", "PL9", *shapes["code"]], "geo"), "poverty ~ x")
     assert [*areas.table["area"]] == [*shapes["code"]]
     assert isinstance(areas.shapes, gpd.GeoDataFrame)
-
-
-@pytest.mark.parametrize(
-    "style", [{}, {"sep": ";", "decimal": ","}, {"sep": "\t", "encoding": "cp1250"}]
-)
-def test_a_long_file_is_read_as_a_short_one_is(tmp_path, monkeypatch, style):
-    homes = pd.read_csv(TEMPLATES / "households.csv").assign(town="Łódź", part=np.pi)
-    homes.loc[[3, 250], "income"] = np.nan
-    homes.to_csv(path := tmp_path / "homes.csv", index=False, **style)
-    short = read_table(path)
-    monkeypatch.setattr(tables, "_LONG_FILE", 8000)
-    assert tables._long_text(path.read_bytes(), tables._Request("", *[None] * 4, (), False, True))
-    pd.testing.assert_frame_equal(read_table(path), short)

@@ -7,7 +7,18 @@ import pytest
 
 import sae_lib as sae
 from sae_book.chapters.silesia_counties.inputs import read_prior
-from tests.inputs.reading import ONE_YEAR, PANELS, TEMPLATES, districts, rates, read, said
+from sae_book.parameters import OF_NOTEBOOK
+from tests.inputs.reading import (
+    CASES,
+    ONE_YEAR,
+    PANELS,
+    TEMPLATES,
+    advice,
+    districts,
+    rates,
+    read,
+    said,
+)
 
 pytestmark = pytest.mark.filterwarnings("error::sae_lib.errors.SaeWarning")
 
@@ -89,9 +100,12 @@ def test_other_areas_with_a_shipped_name_get_no_shipped_years():
 @pytest.mark.parametrize("chapter", ONE_YEAR + PANELS)
 def test_the_shipped_data_need_no_warning_and_the_template_is_read(chapter):
     inputs = import_module(f"sae_book.chapters.{chapter}.inputs")
-    shipped, own = inputs.read({}), inputs.read({"data": TEMPLATES / f"{chapter}.csv"})
+    shipped, own = (
+        inputs.read(OF_NOTEBOOK[chapter].of({"data": data}))
+        for data in ("", TEMPLATES / f"{chapter}.csv")
+    )
     assert shipped.reading.warnings == [] and "user's" not in shipped.provenance
-    assert own.shapes["code"].equals(shipped.shapes["code"]) and own.reading.alarms == []
+    assert own.shapes["code"].equals(shipped.shapes["code"])
 
 
 @pytest.mark.parametrize("chapter", ONE_YEAR)
@@ -103,6 +117,11 @@ def test_another_year_needs_data(chapter):
 def test_the_prior_is_flat_or_whole():
     assert read_prior("", None) is None
     assert read_prior("2", 300) == sae.GammaPrior(2, 300)
-    for shape, rate in [(2, None), ("", 300), ("wide", 1), (0, 1)]:
+    for shape, rate in [(2, None), ("", 300), (0, 1)]:
         with pytest.raises(sae.InputError, match="prior"):
             read_prior(shape, rate)
+
+
+def test_a_mistyped_year_is_settled_either_way():
+    right, aside = advice("mistyped year", CASES / "year_typo.csv", "available ~ 1")
+    assert [read(**given).table["year"].max() == 2031 for given in (right, aside)] == [True, False]

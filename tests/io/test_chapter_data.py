@@ -130,7 +130,7 @@ def test_old_and_new_nuts_codes_make_one_series(write):
 
 def test_a_covariates_standard_error_is_set_aside(write):
     paths = [write("area,x,se\nA,5,9\n", "x.csv"), write("area,y,se\nA,1,2\n")]
-    with pytest.warns(DataWarning, match="x.csv: its se"):
+    with pytest.warns(DataWarning, match="x.csv: its errors"):
         assert load_data(paths, formula="y ~ x")["se"][0] == 2
 
 

@@ -5,11 +5,7 @@ from numpy.testing import assert_allclose
 
 import sae_lib as sae
 from sae_book.io import load_data
-from sae_book.io.loading.survey.households import has_survey_design, survey_areas
-from sae_book.released.chapters.income import load_panel
-from sae_book.released.chapters.poverty_map.inputs import load_survey
-from sae_book.released.chapters.poverty_map.report import fit_models
-from sae_book.released.chapters.silesia_counties.inputs import load_counties
+from tests.inputs.reading import read, report
 
 pytestmark = pytest.mark.filterwarnings("ignore::sae_lib.DataWarning")
 DESIGN = {"area": "area", "weight": "weight", "stratum": "stratum", "psu": "psu"}
@@ -46,7 +42,7 @@ def save(write):
 
 def test_a_household_file_gives_income_per_person_and_says_so(save):
     homes = survey("abc")
-    with pytest.warns(sae.DataWarning, match="120 households.*per person.*'stratum'.*'psu'"):
+    with pytest.warns(sae.DataWarning, match="120 households.*over persons.*'stratum'.*'psu'"):
         table = load_data(save(homes.rename(columns=str.upper)))
     totals = homes[["income", "persons"]].mul(homes["weight"], axis=0).groupby(homes["area"]).sum()
     assert_allclose(table["income"], totals["income"] / totals["persons"])
@@ -55,8 +51,8 @@ def test_a_household_file_gives_income_per_person_and_says_so(save):
 
 
 def test_without_persons_the_mean_is_per_household(save):
-    homes = survey("abc").drop(columns=["persons", "year"])
-    with pytest.warns(sae.DataWarning, match="per household"):
+    homes = survey("abc").drop(columns=["persons", "scale", "year"])
+    with pytest.warns(sae.DataWarning, match="over households"):
         table = load_data(f"pay={save(homes)}")
     own = homes[homes["area"] == "b"]
     assert table["pay"][1] == pytest.approx(np.average(own["income"], weights=own["weight"]))
@@ -80,8 +76,8 @@ def test_a_table_of_areas_with_those_headings_is_left_as_it_is(save):
 @pytest.mark.parametrize(
     ("name", "change", "message"),
     [
-        ("poverty=", lambda t: t.drop(columns="scale"), "homes.csv is a household file.*scale"),
-        ("", lambda t: t.drop(columns="income"), "no column income.*sae-book direct"),
+        ("poverty=", lambda t: t.drop(columns="scale"), "homes.csv is a survey.*scale=persons"),
+        ("", lambda t: t.drop(columns="income"), "no column 'income'"),
         ("", lambda t: t.assign(weight=t["weight"].mask(t.index == 4, -1)), "csv: .* rows 5"),
         ("variance=", lambda t: t, "cannot be called 'variance'"),
     ],
@@ -99,35 +95,33 @@ def weighted(homes, column, weights):
 
 @pytest.mark.parametrize("spelling", [{}, {1: "Yes", 0: "No"}, {1: True, 0: False}])
 def test_a_files_own_indicator_is_estimated_as_it_is(spelling):
-    homes = survey("abc").assign(poverty=lambda t: (t.index % 5 < 3).astype(int))
+    homes = survey("abcd").assign(poverty=lambda t: (t.index % 5 < 3).astype(int))
     written = homes.assign(poverty=homes["poverty"].map(lambda flag: spelling.get(flag, flag)))
-    areas = survey_areas(written, "poverty", "homes.csv")
+    areas = report(written, "poverty ~ 1")
     shares = weighted(homes, "poverty", homes["weight"] * homes["persons"])
     assert_allclose(areas.table["poverty"], shares)
-    assert areas.table["size"].tolist() == [40] * 3
-    assert "share of persons marked in its column 'poverty'" in areas.facts["Survey"]
+    assert areas.table["size"].tolist() == [40] * 4
+    assert (areas.estimand.statistic, areas.estimand.over) == ("share", "persons")
 
 
 @pytest.mark.parametrize("headings", [("Strata", "Cluster", "wgt"), ("DB050", "DB060", "DB090")])
 def test_a_design_under_other_headings_is_used(headings):
-    homes = survey("abc")
+    homes = survey("abcd")
     renamed = homes.rename(columns=dict(zip(("stratum", "psu", "weight"), headings, strict=True)))
-    assert has_survey_design(renamed)
-    assert survey_areas(renamed, None, "a").table.equals(survey_areas(homes, None, "a").table)
+    assert load_data(renamed).equals(load_data(homes))
 
 
-def test_a_survey_with_no_design_says_so():
-    homes = survey("abc")[["area", "weight", "income"]]
-    assert has_survey_design(homes)
-    with pytest.warns(sae.DataWarning, match="no column of strata or PSUs.*too small"):
-        assert "no strata, no clusters" in survey_areas(homes, None, "homes.csv").facts["Design"]
-    assert not has_survey_design(homes.iloc[[0, 1, 40, 80]])
+def test_a_survey_with_no_other_column_is_taken_as_it_is():
+    homes = survey("abcd")[["area", "weight", "income"]]
+    assert "no strata, no PSUs" in report(homes, "income ~ 1").reading.facts["Design"]
+    with pytest.raises(sae.InputError, match="more than one row for a"):
+        load_data(homes.iloc[[0, 1, 40, 80]])
 
 
 def test_a_lonely_psu_is_adjusted_aloud():
     homes = survey("abc").assign(stratum=lambda t: t["stratum"].mask(t["psu"] == 0, 99))
     with pytest.warns(sae.DataWarning, match="'adjust'.*: 0, 99.*--lonely-psu"):
-        table = survey_areas(homes, None, "homes.csv").table
+        table = load_data(homes)
     options = {"per": "persons", "size": "persons", "lonely_psu": "adjust"}
     direct = sae.direct_estimates(homes, "income", **options, **DESIGN)
     assert_allclose(table["variance"], direct["variance"])
@@ -137,7 +131,7 @@ def test_the_counties_mark_an_assumed_variance_and_predict_an_unsampled_area(sav
     codes = maps["silesia_counties"]["code"]
     covariates = pd.DataFrame({"area": codes, "x": np.arange(36) % 7, "population": 1000})
     files = [save(thin_survey(codes)), save(covariates, "covariates.csv")]
-    counties = load_counties(files, "income ~ x")
+    counties = read(files, "income ~ x", "silesia_counties")
     rows = sae.FayHerriot("income ~ x", counties.table, **counties.errors).fit().estimates
     assert rows.index[rows["variance_assumed"]].tolist() == [codes[1]]
     assert rows.index[~rows["in_sample"]].tolist() == [codes[0]]
@@ -145,15 +139,15 @@ def test_the_counties_mark_an_assumed_variance_and_predict_an_unsampled_area(sav
 
 def test_the_poverty_map_takes_households_alone(save, maps):
     codes = maps["subregions_2011"]["code"]
-    mapped = load_survey(f"poverty={save(thin_survey(codes))}")
-    rows = fit_models(mapped, "arcsine")["Fay-Herriot"].estimates
+    mapped = read(f"poverty={save(thin_survey(codes))}", "poverty ~ income + log(land_area)")
+    rows = sae.FayHerriot(mapped.formula, mapped.table, **mapped.errors).fit().estimates
     assert len(rows) == 66 and rows["estimate"].between(0.05, 0.5).all()
     assert rows.loc[codes[1], "variance_assumed"] and not rows.loc[codes[0], "in_sample"]
 
 
 def test_the_income_chapters_take_several_years_of_households(save, maps):
     homes = pd.concat(survey(maps["voivodships"]["code"], year) for year in (2020, 2021, 2022))
-    table = load_panel(f"available={save(homes)}").table
+    table = read(f"available={save(homes)}", "", "income_rao_yu").table
     direct = sae.direct_estimates(
         homes, "income", time="year", per="persons", size="persons", **DESIGN
     )

@@ -101,7 +101,7 @@ def load_data(
     Examples
     --------
     >>> shipped = pd.DataFrame({"area": ["02"], "year": [2024], "y": [3.1]})
-    >>> mine = pd.DataFrame({"Kod": ["02"], "Rok": [2025], "y": [3.4]})
+    >>> mine = pd.DataFrame({"Kod": ["02"], "Rok": [2025], "Y": [3.4]})
     >>> load_data(mine, shipped=shipped)
       area  year    y  from_user
     0   02  2024  3.1      False

@@ -25,7 +25,7 @@ def by_area(part: Part, job: Job) -> Part:
     read_periods(part, job, guess=True)
     part.readings = possible_ids(part, job)
     if not identifies(part.readings[0].labels, part.table):
-        refuse_long_form(part.table, job.needed, part.where)
+        refuse_long_form(part.table.rename(columns=part.headings), job.needed, part.where)
     for column in part.table.columns.intersection(["variance_assumed", "after_break"]):
         marks = part.table[column]
         marked = marks.astype(str).str.lower().isin(["1", "1.0", "true", "yes"])

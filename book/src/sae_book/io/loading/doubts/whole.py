@@ -51,7 +51,8 @@ def _doubt_levels(areas: AreaTable, job: Job) -> None:
     ):
         return
     units = poland.decode(codes)
-    if all(units) and min(map(len, codes)) > 5:
+    is_polish = any(code[:4] in poland.county_names() for code in codes)
+    if is_polish and all(units) and min(map(len, codes)) > 5:
         outer = [
             code
             for code, unit in zip(codes, units, strict=True)
