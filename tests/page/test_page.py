@@ -1,11 +1,17 @@
+import errno
 import json
 
 import matplotlib.pyplot as plt
 import pandas as pd
 import pytest
+from bs4 import BeautifulSoup
 
 from sae_book.page import Chapter
+from sae_book.parameters import DataParameters
+from sae_book.report import export, fitting
+from sae_book.report.record import STAGING_VARIABLE
 from sae_lib.errors import InputError
+from tests.report.tables import grid_areas
 
 ESTIMATES = pd.DataFrame({"estimate": [1.0, 2.0]}, pd.Index(["02", "04"], name="code"))
 
@@ -16,8 +22,12 @@ def own_style():
         yield
 
 
+def start(folder="", **parameters):
+    return Chapter("test", DataParameters.of({"output_dir": folder, **parameters}))
+
+
 def finish(folder, *tables, **parameters):
-    chapter = Chapter("test", output_dir=str(folder), **parameters)
+    chapter = start(folder, **parameters)
     chapter.keep("FH", ESTIMATES, year=2004)
     for name in tables:
         chapter.table(ESTIMATES, name, caption="A table.", provenance="assumed")
@@ -29,7 +39,7 @@ def contents(folder):
 
 
 def test_estimates_of_one_year_and_of_a_panel_share_a_file(tmp_path):
-    chapter = Chapter("test", output_dir=str(tmp_path))
+    chapter = start(tmp_path)
     chapter.keep("FH", ESTIMATES, year=2004)
     chapter.keep("Rao-Yu", pd.concat({2005: ESTIMATES}).swaplevel())
     chapter.finish()
@@ -82,19 +92,23 @@ def test_an_input_is_not_overwritten(tmp_path):
     assert contents(tmp_path) == before
 
 
-def test_a_failure_while_writing_leaves_the_earlier_run(tmp_path):
+def test_a_failure_while_writing_leaves_the_earlier_run(tmp_path, monkeypatch):
     finish(tmp_path, "a")
     before = contents(tmp_path)
-    chapter = Chapter("test", output_dir=str(tmp_path))
-    chapter.keep("FH", ESTIMATES * 2)
-    with pytest.raises(InputError, match="do not match the map"):
-        chapter.finish(pd.DataFrame({"code": ["x"]}))
+
+    def write_one_line(table, path):
+        path.write_text("area")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(export, "write_csv", write_one_line)
+    with pytest.raises(InputError, match="disk is full"):
+        finish(tmp_path, "b")
     assert contents(tmp_path) == before
 
 
 def test_a_missing_data_file_stops_the_run_at_once(tmp_path):
     with pytest.raises(InputError, match="gone.csv does not exist"):
-        Chapter("test", data=str(tmp_path / "gone.csv"))
+        start(data=str(tmp_path / "gone.csv"))
 
 
 def test_a_figure_needs_alt_text_and_a_safe_name():
@@ -103,3 +117,37 @@ def test_a_figure_needs_alt_text_and_a_safe_name():
         chapter.figure(plt.Figure(), "map", caption="A map.", provenance="official")
     with pytest.raises(InputError, match="cannot name a file"):
         chapter.figure(plt.Figure(), "../map", caption="A map.", provenance="official", alt="Map.")
+
+
+def test_a_notebook_ends_with_the_figures_that_are_published(capsys, monkeypatch):
+    chapter, shown = start(model="fay_herriot", benchmark_to="25"), []
+    areas = chapter.take(grid_areas(side=3))
+    assert (chapter.title, chapter.unit) == ("Spending", "EUR")
+    release = chapter.publish(*fitting.published_fit(areas, chapter.parameters))
+    assert "Check benchmark_to" in capsys.readouterr().out
+    monkeypatch.setattr("sae_book.page.kernel.show", lambda _, text, *rest: shown.append(text))
+    chapter.show_published()
+    findings, picture, table = shown
+    assert "25.0 EUR" in findings
+    for estimate in release.table.query("level == 'area'")["estimate"]:
+        assert f"Estimate: {estimate:.1f}" in picture and f">{estimate:.1f}<" in table
+
+
+def test_a_run_that_publishes_no_fit_gets_a_summary_and_no_public_folder(tmp_path):
+    chapter = start(tmp_path)
+    chapter.figure(plt.Figure(), "gain", caption="Gains.", provenance="simulated", alt="A plot.")
+    chapter.table(pd.DataFrame({"a": [1.5]}), "a", caption="Values.", provenance="simulated")
+    chapter.summarise("A study", ["<b> $x$"], figure="gain")
+    chapter.finish()
+    page = BeautifulSoup((tmp_path / "report.html").read_text(encoding="utf-8"), "html.parser")
+    assert page.select_one("#summary li").text == "<b> $x$"
+    assert page.select_one("#summary img")["alt"] == "A plot."
+    assert page.select_one("#a td").text == "1.500"
+    assert not (tmp_path / "public").exists()
+
+
+def test_only_the_first_chapter_of_a_process_writes_to_the_commands_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv(STAGING_VARIABLE, str(tmp_path / "staging"))
+    finish(tmp_path / "outer")
+    finish(tmp_path / "inner")
+    assert {path.name for path in tmp_path.iterdir()} == {"staging", "inner"}

@@ -69,3 +69,14 @@ def test_sliders_move_independently_by_keyboard(page):
     assert page.locator("output").all_text_contents() == ["<b>", "0.3"]
     shown = [image.get_attribute("alt") for image in page.locator("img:visible").all()]
     assert shown == ["A panel (ρ: <b>)", "A panel (ρ: 0.3)"]
+
+
+def test_an_exact_name_wins_a_search_and_paper_has_every_row(page, shapes, result):
+    shapes = shapes.assign(name=["dolnośląskie", "śląskie", "opolskie", "łódzkie"])
+    page.set_content(f"<!doctype html>{plots.interactive_map(shapes, result).html}")
+    page.fill("input", "śląskie")
+    assert page.locator("tbody tr:visible").count() == 2
+    assert page.locator(".sae-tip").text_content().startswith("śląskie")
+    page.emulate_media(media="print")
+    assert page.locator("tbody tr:visible").count() == 4
+    assert not page.locator(".sae-tip").is_visible()

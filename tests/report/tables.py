@@ -1,13 +1,25 @@
-"""Invented tables of areas on a square grid, and a run that publishes a plain fit to them."""
+"""Invented areas on a square grid, and ways to publish them and to read what was written."""
+
+import re
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from bs4 import BeautifulSoup
 
 import sae_lib as sae
-from sae_book.io.loading.area_table import AreaTable
-from sae_book.page import Chapter
+from sae_book.chapters.income_rao_yu.inputs import read_components
+from sae_book.io.loading.area_table import AreaTable, Prices
+from sae_book.parameters import DataParameters, IncomeRaoYu
+from sae_book.report.release import Release
+
+CASES = Path(__file__).parent / "cases"
+HOUSEHOLDS = {
+    "data": [CASES / "households.csv", CASES / "covariates.csv"],
+    "formula": "income ~ pay",
+}
 
 
 def grid_areas(side=6, years=None, mapped=True, seed=1, **fields):
@@ -29,7 +41,8 @@ def grid_areas(side=6, years=None, mapped=True, seed=1, **fields):
         se=1.5,
     )
     if years:
-        table = table.merge(pd.DataFrame({"year": years}), how="cross")
+        table = table.merge(pd.DataFrame({"year": years, "after_break": False}), how="cross")
+        fields = {"prices": Prices("constant")} | fields
     table["spending_eur"] = 20 + 3 * table["x"] + table.pop("effect")
     table["spending_eur"] += rng.normal(0, 1.5, len(table))
     if mapped:
@@ -38,14 +51,49 @@ def grid_areas(side=6, years=None, mapped=True, seed=1, **fields):
     return AreaTable(table, "spending_eur ~ x", "spending_eur", is_panel=bool(years), **fields)
 
 
-def publish(areas, folder, **parameters):
-    chapter = Chapter("test", output_dir=str(folder), **parameters)
-    areas = chapter.take(areas)
-    if areas.is_panel:
-        fit = sae.RaoYu(areas.formula, areas.table, time="year", **areas.errors).fit()
-    else:
-        fit = sae.FayHerriot(areas.formula, areas.table, **areas.errors).fit()
-    chapter.keep("Other", fit, year=areas.year)
-    chapter.publish("Chosen", fit)
-    chapter.finish()
-    return fit
+def publish(areas, folder="", **parameters):
+    """Release one table or several, by default with the quickest model."""
+    tables = areas if isinstance(areas, list) else [areas]
+    model = "rao_yu" if tables[0].is_panel else "fay_herriot"
+    release = Release(
+        "report", DataParameters.of({"model": model, "output_dir": folder} | parameters)
+    )
+    release.run(tables)
+    return release
+
+
+def incomes(folder="", **parameters):
+    """What the chapter on the voivodships' incomes publishes."""
+    checked = IncomeRaoYu.of({"output_dir": folder} | parameters)
+    release = Release("income_rao_yu", checked)
+    release.run(read_components(checked))
+    return release
+
+
+def of_areas(release):
+    return release.table.query("level == 'area'").set_index("area")
+
+
+def page_of(folder):
+    text = (folder / "public" / "report.html").read_text(encoding="utf-8")
+    page = BeautifulSoup(text, "html.parser")
+    for unseen in page(["style", "script"]):
+        unseen.decompose()
+    return page
+
+
+def words(element):
+    return " ".join(element.get_text(" ").split())
+
+
+def first_screen(folder):
+    return words(page_of(folder).select_one("#summary"))
+
+
+def sheets_of(folder):
+    return pd.read_excel(folder / "public" / "estimates.xlsx", None, engine="calamine")
+
+
+def numbers(text):
+    found = re.findall(r"[−+]?\d[\d,]*\.?\d*", text)
+    return [float(one.replace("−", "-").replace(",", "")) for one in found]

@@ -120,8 +120,8 @@ page:
   missing: Withheld, or no data
   each_area: Areas
   middle_areas: Middle 80% of areas
-  highest: "Highest: {name}"
-  lowest: "Lowest: {name}"
+  highest: "Highest shown: {name}"
+  lowest: "Lowest shown: {name}"
   forecast: Forecast
   break: Break in the series
   direct: The direct estimate is what the survey alone gives. It is blank where fewer than {least} were sampled, where its own error is above {limit}%, or where it would give away such a figure.

@@ -56,6 +56,9 @@ def blanks(one: Indicator) -> Iterator[str]:
 def legend(one: Indicator) -> Iterator[str]:
     """How to read the tables."""
     say = one.language
+    if (one.rows["reason"] == "imprecise").any():
+        caution, withhold = map(say.plain, one.parameters.flag_limits)
+        yield say("quality", "limits", caution=caution, withhold=withhold)
     yield from blanks(one)
     if one.periods and one.real:
         yield say("page", "marks" if one.areas.is_rate else "real_marks")
@@ -95,8 +98,9 @@ def _unsaid(one: Indicator) -> list[str]:
 def _cell(one: Indicator, row: Any, column: str) -> Cell:
     say, value = one.language, getattr(row, column)
     if column == "flag":
-        is_said = row.reason not in _unsaid(one)
-        text = f"{say('flag', value)}: {say('reason', row.reason)}" if is_said else ""
+        text = "" if row.reason in _unsaid(one) else say("flag", value)
+        if text and row.reason != "imprecise":  # the legend gives that reason
+            text = f"{text}: {say('reason', row.reason)}"
         return Cell(text, ["publish", "caution", "withhold"].index(value), f"text {value}")
     if column == "side":
         return Cell(value and say("side", value), ["below", "", "above"].index(value))
