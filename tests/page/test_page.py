@@ -63,7 +63,7 @@ def test_a_new_run_removes_only_what_the_last_run_wrote_and_nobody_changed(tmp_p
     (tmp_path / "tables/mine.csv").write_text("mine")
     (tmp_path / "tables/edited.csv").write_text("edited")
     finish(tmp_path, "new")
-    assert {p.stem for p in (tmp_path / "tables").iterdir()} == {"mine", "edited", "new"}
+    assert {p.stem for p in (tmp_path / "tables").iterdir()} == {"mine", "edited.edited-1", "new"}
 
 
 def test_a_record_cannot_point_the_clean_up_outside_its_folder(tmp_path):
@@ -120,15 +120,15 @@ def test_a_figure_needs_alt_text_and_a_safe_name():
 
 
 def test_a_notebook_ends_with_the_figures_that_are_published(capsys, monkeypatch):
-    chapter, shown = start(model="fay_herriot", benchmark_to="25"), []
-    areas = chapter.take(grid_areas(side=3))
+    chapter, shown = start(model="fay_herriot", benchmark_to="21"), []
+    areas = chapter.take(grid_areas())
     assert (chapter.title, chapter.unit) == ("Spending", "EUR")
     release = chapter.publish(*fitting.published_fit(areas, chapter.parameters))
     assert "Check benchmark_to" in capsys.readouterr().out
     monkeypatch.setattr("sae_book.page.kernel.show", lambda _, text, *rest: shown.append(text))
     chapter.show_published()
     findings, picture, table = shown
-    assert "25.0 EUR" in findings
+    assert "21.0 EUR" in findings
     for estimate in release.table.query("level == 'area'")["estimate"]:
         assert f"Estimate: {estimate:.1f}" in picture and f">{estimate:.1f}<" in table
 

@@ -63,9 +63,9 @@ def is_among(values, others, tolerance):
 def test_no_secret_value_of_a_random_survey_is_in_any_public_file(tmp_path, years, options):
     rng = np.random.default_rng([len(years), *str(options).encode()])
     survey, shapes = random_survey(rng, years), grid_areas(side=4).shapes
-    survey.to_csv(tmp_path / "respondents.csv", index=False)
+    survey.to_csv(tmp_path / "microdata.csv", index=False)
     shapes.assign(region=list("AAAABBBBCCCCDDDD")).to_file(tmp_path / "borders.gpkg")
-    given = {"data": tmp_path / "respondents.csv", "boundaries": tmp_path / "borders.gpkg"}
+    given = {"data": tmp_path / "microdata.csv", "boundaries": tmp_path / "borders.gpkg"}
     given |= {"formula": "income ~ 1", **options}
     earlier = sae_book.release(**given, flag_limits=[90, 99], output_dir=tmp_path / "earlier")
     limit = earlier.estimates.query("published")["ree"].quantile(0.8)
@@ -107,7 +107,7 @@ def test_no_secret_value_of_a_random_survey_is_in_any_public_file(tmp_path, year
     contents = [(folder / "public" / name).read_bytes() for name in names]
     with zipfile.ZipFile(folder / "public/estimates.xlsx") as workbook:
         contents += map(workbook.read, workbook.namelist())
-    private = rb"respondents\.|borders|earlier/|run\.json|changes\.csv|" + tmp_path.name.encode()
+    private = rb"microdata|borders|earlier/|run\.json|changes\.csv|" + tmp_path.name.encode()
     assert not any(re.search(private, content) for content in contents)
 
 
@@ -122,7 +122,7 @@ def test_no_withheld_estimate_follows_from_the_totals(seed):
     is_withheld = table["estimate"]["area"].isna().to_numpy()
     assert is_withheld[is_vague].all() and is_withheld.sum() <= 2 * is_vague.sum() + 1
 
-    totals = table.drop("area").dropna(subset="estimate").index.get_level_values("area")
+    totals = table.drop("area", level=0).dropna(subset="estimate").index.get_level_values("area")
     sums = np.array([(areas.table["region"] == name) | (name == "all") for name in totals])
     freedom = null_space((sums * areas.table["population"].to_numpy())[:, is_withheld])
     assert "all" in totals and (np.linalg.norm(freedom, axis=1) > 1e-6).all()
@@ -173,7 +173,7 @@ def test_an_estimate_that_repeats_two_like_respondents_is_withheld():
 
 def test_withheld_rates_are_in_no_file_and_the_lowest_is_of_those_published(tmp_path):
     given = {"data": CASES / "withheld.csv", "formula": "poverty ~ pay", "kind": "per_cent"}
-    release = sae_book.release(**given, last_year=2022, output_dir=tmp_path / "first")
+    release = sae_book.release(**given, year=2022, output_dir=tmp_path / "first")
     again = sae_book.release(**given, previous=tmp_path / "first", output_dir=tmp_path)
     rows = again.estimates.query("flag == 'withhold'")
     assert "2402" in set(rows["area"])
@@ -191,7 +191,7 @@ def test_withheld_rates_are_in_no_file_and_the_lowest_is_of_those_published(tmp_
 
 def test_a_change_to_or_from_a_withheld_estimate_is_not_public(tmp_path):
     areas = grid_areas(side=3, years=[2020, 2021, 2022])
-    areas.table.drop(columns="population", inplace=True)
+    del areas.table["population"]
     areas.table.loc[1, ["x", "spending_eur"]] = [30, np.nan]
     release = publish(areas, tmp_path)
     assert list(release.changes["area"]).count("D00") == 2

@@ -90,7 +90,7 @@ def women(tmp_path_factory):
         ({"where": "sex=M"}, "where was sex=F, and is sex=M"),
         ({}, "where was sex=F, and is not set"),
         (
-            {"where": "sex=F", "indicator": "poverty_rate"},
+            {"where": "sex=F", "indicator": "poverty_rate", "columns": "scale=persons"},
             "indicator was mean, and is poverty_rate",
         ),
         ({"where": "sex=F", "prices": "constant"}, "prices was current, and is constant"),

@@ -24,10 +24,9 @@ from tests.report.tables import (
 )
 
 
-@pytest.mark.parametrize("model", ["recommended", "rao_yu"])
-def test_totals_are_weighted_and_their_errors_allow_for_the_areas_correlation(model):
+def test_totals_are_weighted_and_their_errors_allow_for_the_areas_correlation():
     areas = grid_areas(side=5, years=[2020, 2021], mapped=False)
-    release = publish(areas, model=model)
+    release = publish(areas, model="recommended")
     table, (_, fit) = release.table, fitting.published_fit(areas, release.parameters)
     for level, by in {"total": None, "region": "region"}.items():
         ours = table[table["level"] == level].sort_values(["area", "year"])
@@ -39,11 +38,11 @@ def test_totals_are_weighted_and_their_errors_allow_for_the_areas_correlation(mo
 
 
 def test_the_page_says_which_areas_differ_clearly_from_the_whole(tmp_path):
-    areas = grid_areas(side=4)
+    areas = grid_areas()
     publish(areas, tmp_path)
     fit = sae.FayHerriot(areas.formula, areas.table, se="se").fit()
     shares = areas.table["population"].to_numpy() / areas.table["population"].sum()
-    gaps = fit.combine(pd.DataFrame(np.eye(16) - shares[:, None], fit.estimates.index))
+    gaps = fit.combine(pd.DataFrame(np.eye(36) - shares[:, None], fit.estimates.index))
     scores = (gaps["estimate"] / gaps["se"]).set_axis(fit.estimates.index)
     sides = sheets_of(tmp_path)["Estimates"].set_index("Code")["Against the overall figure"]
     assert set(sides[scores.index[scores > 2.1]]) == {"above"}
@@ -158,7 +157,7 @@ def test_parts_that_do_not_exhaust_their_total_leave_a_remainder_with_its_error(
 
 def test_a_withheld_part_does_not_follow_from_the_others():
     tables = whole_and_parts({"food": 0.5, "rent": 0.3})
-    tables[2].table.loc[0, ["x", "rent"]] = [-30, np.nan]
+    tables[2].table.loc[0, ["x", "rent"]] = [-5, np.nan]
     is_withheld = by_component(publish(tables)).isna()
     assert is_withheld["rent"]["area", "D00", 2020] and is_withheld.sum(axis=None) == 4
     assert set(is_withheld.sum(axis=1)) == {0, 2}

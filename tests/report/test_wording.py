@@ -122,6 +122,7 @@ def test_the_note_on_quality_has_the_sample_the_filter_the_line_and_the_offices_
     about = tmp_path / "about.md"
     about.write_text("Ask **us**: US$ 5 <b>x</b> ![logo](logo.png)", encoding="utf-8-sig")
     given = {"where": "sex=F", "indicator": "poverty_rate", "poverty_line": 1234, "about": about}
+    given["columns"] = "scale=persons"
     sae_book.release(**HOUSEHOLDS, **given, source="Our survey.", output_dir=tmp_path)
     page = page_of(tmp_path)
     assert "sex = F" in first_screen(tmp_path)

@@ -103,7 +103,7 @@ def keys_as_text(areas: AreaTable) -> pd.MultiIndex:
     """The table's areas and periods, as :class:`Previous` has them."""
     table = areas.table
     years = table["year"].astype(str) if areas.is_panel else [str(areas.year or "")] * len(table)
-    return pd.MultiIndex.from_arrays([table["area"], years])
+    return pd.MultiIndex.from_arrays([table["area"], years], names=["area", "year"])
 
 
 def _definition(parameters: Mapping[str, Any]) -> dict[str, str]:
