@@ -1,7 +1,7 @@
 """Time and memory of what an analyst types: ``python -m performance.interfaces [JOB ...]``.
 
-Each job is a new process on one thread. Its time is the CPU's, start-up and kernel included, and its
-memory is the peak of the largest process.
+Each job is a new process on one thread. Its time is the CPU's, start-up and kernel included, and
+its memory is the peak of the largest process.
 """
 
 import os

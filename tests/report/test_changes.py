@@ -86,7 +86,7 @@ def test_no_mark_crosses_the_surveys_break_and_the_charts_draw_it(tmp_path):
     [
         ("estat_break.tsv", 2021, ["break in the series in 2021"]),
         ("10_break_flag.tsv", 2022, ["break in the series"]),
-        ("bdl_attributes.json", None, ["break in the series", "low precision", "incomplete"]),
+        ("bdl_attributes.json", None, ["break in the series", "city together", "incomplete"]),
     ],
 )
 def test_no_mark_crosses_a_flagged_break_and_each_flag_has_a_notice(

@@ -64,9 +64,9 @@ def test_no_secret_value_of_a_random_survey_is_in_any_public_file(tmp_path, year
     rng = np.random.default_rng([len(years), *str(options).encode()])
     survey, shapes = random_survey(rng, years), grid_areas(side=4).shapes
     survey.to_csv(tmp_path / "microdata.csv", index=False)
-    shapes.assign(region=list("AAAABBBBCCCCDDDD")).to_file(tmp_path / "borders.gpkg")
-    given = {"data": tmp_path / "microdata.csv", "boundaries": tmp_path / "borders.gpkg"}
-    given |= {"formula": "income ~ 1", **options}
+    shapes.assign(region=list("AAAABBBBCCCCDDDD")).to_file(tmp_path / "districts_v2.gpkg")
+    given = {"data": tmp_path / "microdata.csv", "boundaries": tmp_path / "districts_v2.gpkg"}
+    given |= {"formula": "income ~ 1", "columns": "psu=none,persons=none", **options}
     earlier = sae_book.release(**given, flag_limits=[90, 99], output_dir=tmp_path / "earlier")
     limit = earlier.estimates.query("published")["ree"].quantile(0.8)
     folder = tmp_path / "release"
@@ -107,7 +107,7 @@ def test_no_secret_value_of_a_random_survey_is_in_any_public_file(tmp_path, year
     contents = [(folder / "public" / name).read_bytes() for name in names]
     with zipfile.ZipFile(folder / "public/estimates.xlsx") as workbook:
         contents += map(workbook.read, workbook.namelist())
-    private = rb"microdata|borders|earlier/|run\.json|changes\.csv|" + tmp_path.name.encode()
+    private = rb"microdata|districts_v2|earlier/|run\.json|changes\.csv|" + tmp_path.name.encode()
     assert not any(re.search(private, content) for content in contents)
 
 

@@ -9,7 +9,9 @@ from numpy.testing import assert_allclose
 
 import sae_book
 import sae_lib as sae
+from sae_book.parameters import DataParameters
 from sae_book.report import fitting
+from sae_book.report.release import Release
 from tests.report.tables import (
     CASES,
     HOUSEHOLDS,
@@ -107,6 +109,15 @@ def test_a_benchmarked_release_has_the_librarys_errors_and_states_its_total(tmp_
     assert "The overall figure is 22.5 EUR" in words(page_of(tmp_path))
 
 
+def test_a_comparison_with_the_published_models_name_gives_way_to_it():
+    release = Release("report", DataParameters(benchmark_by="all"))
+    areas = release.take(grid_areas(side=3))
+    fit = sae.FayHerriot(areas.formula, areas.table, se="se").fit()
+    release.keep("Plain, benchmarked", fit, 2021)
+    release.publish("Plain", fit)
+    assert release.estimates["model"].value_counts().tolist() == [9, 9]
+
+
 def test_a_household_file_is_benchmarked_to_its_own_weighted_mean():
     table = sae_book.release(**HOUSEHOLDS, benchmark_by="all").table
     households = pd.read_csv(CASES / "households.csv")
@@ -164,9 +175,9 @@ def test_a_withheld_part_does_not_follow_from_the_others():
 
 
 def test_all_components_include_the_shipped_total():
-    parts = pd.read_csv(CASES / "parts.csv", dtype={"teryt": str}).filter(regex="ter|year|hired")
+    parts = pd.read_csv(CASES / "parts.csv", dtype={"teryt": str}).filter(regex="ter|year|social")
     table = by_component(incomes(data=parts, component="all", model="rao_yu"))
-    assert list(table) == ["available", "hired_work", "remainder"]
+    assert list(table) == ["available", "remainder", "social_benefits"]
 
 
 def test_far_predictions_are_withheld_and_lead_nothing(tmp_path):

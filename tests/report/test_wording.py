@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import sae_book
+from sae_book.io.files.table_file import Meaning
 from sae_book.io.loading.area_table import Correlation
 from sae_book.report.wording.language import Language
 from tests.report.tables import (
@@ -38,6 +39,11 @@ def fields_of(code, forms):
 
 def test_the_catalogues_have_the_same_messages_fields_and_all_their_plural_forms():
     assert fields_of("en", ["one", "other"]) == fields_of("pl", ["one", "few", "many"])
+
+
+def test_every_flag_of_a_source_has_a_notice():
+    unworded = set(Meaning) - set(Language("en").messages["source_flag"])
+    assert unworded == {"break", "gap_code", "doubtful_zero"}  # a notice of its own, and two stops
 
 
 def test_the_first_screen_states_the_published_figures(tmp_path):

@@ -17,7 +17,8 @@ from sae_book.page import kernel
 from sae_book.page.display import Display
 from sae_book.parameters import OF_NOTEBOOK, Parameters, declared_by
 from sae_book.plots.web import Component
-from sae_book.report.page import Summary, first_picture
+from sae_book.report.outputs import Summary
+from sae_book.report.page import first_picture
 from sae_book.report.record import STAGING_VARIABLE
 from sae_book.report.release import Release
 from sae_book.report.wording import findings, listing

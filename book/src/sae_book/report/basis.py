@@ -43,15 +43,15 @@ def basis_of(
     benchmark = ""
     if component.benchmarks:
         benchmark = "given" if component.benchmarks.given else "survey"
-    correlation = result.sampling_correlation
+    correlation, name = result.sampling_correlation, published_name(component, figures)
     return Basis(
         model=component.model,
         has_neighbours=result.model.neighbours is not None,
-        correlation=correlation and correlation.consecutive,
+        correlation=correlation.consecutive if correlation else None,
         gain=gain(latest),
         sample=sizes.agg(["sum", "min", "median", "max"]).tolist() if sizes.notna().all() else [],
         benchmark=benchmark,
         is_scaled=is_scaled,
         checks={key: found.passed for key, found in findings.items()},
-        causes=previous and causes_of(component, previous, published_name(component, figures)),
+        causes=causes_of(component, previous, name) if previous else None,
     )

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import ndtri
 
 import sae_lib as sae
 from sae_book.io.loading.area_table import AreaTable
@@ -104,7 +104,7 @@ def _targets(component: Component, _: sae.Diagnostics) -> Finding | None:
     benchmarks = component.benchmarks
     if benchmarks is None or not benchmarks.given:
         return None
-    far = benchmarks.far_from(component.result, stats.norm.isf(_LEVEL / 2 / len(benchmarks.given)))
+    far = benchmarks.far_from(component.result, -ndtri(_LEVEL / 2 / len(benchmarks.given)))
     if not far:
         return Finding(True, "They are within the survey's error of its own figures.")
     return Finding(
@@ -116,7 +116,7 @@ def _targets(component: Component, _: sae.Diagnostics) -> Finding | None:
 
 def _outliers(component: Component, diagnostics: sae.Diagnostics) -> Finding:
     # Among many areas some pass ±3 by chance, so the limit grows with their number.
-    far = diagnostics.outliers(max(3.0, stats.norm.isf(_LEVEL / 2 / component.result.nobs)))
+    far = diagnostics.outliers(max(3.0, -ndtri(_LEVEL / 2 / component.result.nobs)))
     if far.empty:
         return Finding(True, "No survey result is further from the model than chance allows.")
     return Finding(
@@ -128,11 +128,13 @@ def _outliers(component: Component, diagnostics: sae.Diagnostics) -> Finding:
 
 
 def _shape(component: Component, diagnostics: sae.Diagnostics) -> Finding:
+    from scipy.stats import shapiro
+
     residuals = diagnostics.residuals["standardised"].dropna()
     if len(residuals) < component.result.model.exog.shape[1] + 3:
         return Finding(None, _TOO_FEW)
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # of p beyond 5,000 rows
-        p = stats.shapiro(residuals).pvalue
+        p = shapiro(residuals).pvalue
     if p >= _LEVEL:
         return Finding(True, f"They are bell-shaped (Shapiro-Wilk test, {_p_value(p)}).")
     return Finding(

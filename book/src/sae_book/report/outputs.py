@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -15,6 +15,14 @@ from sae_book.report.wording.language import Language
 from sae_lib.models.results import relative_error
 
 _CHANGES = {"change_se": "se", "change_lower": "lower", "change_upper": "upper"}
+
+
+class Summary(NamedTuple):
+    """The first screen of a run that publishes no table of areas."""
+
+    title: str
+    sentences: Sequence[str] = ()
+    figure: str | None = None
 
 
 @dataclass
@@ -65,7 +73,7 @@ def every_model(
     """A component's rows of ``estimates.csv``: the ``kept`` models, then the published one."""
     areas, name = component.areas, published_name(component, figures)
     own = long_form(component.model, component.result.as_fitted, areas.year)
-    rivals = [rows for rows in kept if not rows["model"].eq(component.model).any()]
+    rivals = [rows for rows in kept if not rows["model"].isin([component.model, name]).any()]
     if name != component.model:
         rivals.append(own)
         own = own.drop(columns=["synthetic", "area_effect", "time_effect"]).assign(model=name)

@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from sae_book.markup import mathjax_scripts
 from sae_book.report import charts
-from sae_book.report.outputs import Outputs
+from sae_book.report.outputs import Outputs, Summary
 from sae_book.report.wording import findings, listing, quality
 from sae_book.report.wording.indicator import Indicator
 from sae_book.report.wording.language import Language
@@ -23,14 +23,6 @@ class Picture(NamedTuple):
 
     html: str
     caption: str
-
-
-class Summary(NamedTuple):
-    """The first screen of a run that publishes no table of areas."""
-
-    title: str
-    sentences: Sequence[str] = ()
-    figure: str | None = None
 
 
 def release_page(indicators: Sequence[Indicator], about: str, files: Sequence[str]) -> str:

@@ -12,13 +12,12 @@ from sae_book.plots.web import alphabetical
 from sae_book.report import export
 from sae_book.report.page import release_page
 from sae_book.report.wording import findings, listing, quality
-from sae_book.report.wording.indicator import Indicator
+from sae_book.report.wording.indicator import Indicator, published_table
 
 if TYPE_CHECKING:
     import geopandas as gpd
 
 _FIGURES = ["estimate", "se", "lower", "upper"]
-_LABELS = ["level", "area", "name", "year"]
 
 
 def write_public(
@@ -35,15 +34,6 @@ def write_public(
         export.write_geopackage(_polygons(indicators, shapes), table, folder / "estimates.gpkg")
     page = release_page(indicators, about, sorted(path.name for path in folder.iterdir()))
     (folder / "report.html").write_text(page, encoding="utf-8")
-
-
-def published_table(indicators: Sequence[Indicator]) -> pd.DataFrame:
-    """The rows and columns of ``public/estimates.csv``."""
-    table = pd.concat([one.rows for one in indicators], ignore_index=True)
-    table["flag_reason"] = indicators[0].language.column("reason", table["reason"])
-    table["year"] = table["year"].replace("", None)
-    columns = [*_LABELS, *_FIGURES, "flag", "flag_reason", "direct"]
-    return table[[*columns, "component"] if indicators[0].areas.among else columns]
 
 
 def _polygons(indicators: Sequence[Indicator], shapes: gpd.GeoDataFrame) -> gpd.GeoDataFrame:

@@ -21,13 +21,11 @@ from sae_book.report.benchmarks import Benchmarks
 from sae_book.report.component import Component
 from sae_book.report.fit_checks import Finding, checks_table, run_checks
 from sae_book.report.folders import scratch_in
-from sae_book.report.page import Summary, summary_page
 from sae_book.report.previous import Previous, fingerprint, open_previous
-from sae_book.report.public_files import published_table, write_public
 from sae_book.report.publishing import Publication, has_real_changes, publish
 from sae_book.report.selection import with_selected
 from sae_book.report.wording import findings
-from sae_book.report.wording.indicator import Indicator
+from sae_book.report.wording.indicator import Indicator, published_table
 from sae_book.report.wording.language import Language
 from sae_lib.errors import InputError, Message, SaeWarning
 from sae_lib.labels import listing
@@ -68,7 +66,7 @@ class Release:
         if not isinstance(parameters, DataParameters):
             parameters = DataParameters.of(parameters.model_dump(include=_CHOICES))
         self.parameters = parameters
-        self.outputs, self.summary = outputs.Outputs(), Summary(name)
+        self.outputs, self.summary = outputs.Outputs(), outputs.Summary(name)
         self._about = _read_about(parameters.about)
         self._taken: dict[str, tuple[AreaTable, Benchmarks | None, Previous | None]] = {}
         self._kept: dict[tuple[str, str, Any], pd.DataFrame] = {}
@@ -213,10 +211,17 @@ class Release:
         """Replace the last run's files in that folder. With no folder, write nothing."""
         if not output_dir:
             return
+        # Imported here, so that `sae-book check` loads no matplotlib.
+        from sae_book.report.page import summary_page
+        from sae_book.report.public_files import write_public
+
         folder = Path(output_dir).expanduser()
         with scratch_in(folder) as new:
             if self._components:
-                self._write_published(new, shapes)
+                shapes = self.indicators[0].areas.shapes if shapes is None else shapes
+                write_public(new / "public", self.indicators, self._about, shapes)
+                shutil.copyfile(new / "public" / "report.html", new / "report.html")
+                self._write_working_files(new)
             else:
                 if self._kept:
                     export.write_csv(pd.concat(self._kept.values()), new / record.FIGURES)
@@ -225,11 +230,8 @@ class Release:
             self.outputs.write(new)
             self.warnings.extend(record.deliver(self.record, new, folder))
 
-    def _write_published(self, folder: Path, shapes: gpd.GeoDataFrame | None) -> None:
+    def _write_working_files(self, folder: Path) -> None:
         name, first = next(iter(self._components.items()))
-        shapes = first.areas.shapes if shapes is None else shapes
-        write_public(folder / "public", self.indicators, self._about, shapes)
-        shutil.copyfile(folder / "public" / "report.html", folder / "report.html")
         export.write_csv(self.estimates, folder / record.FIGURES)
         if first.areas.is_panel:
             export.write_csv(self.changes, folder / "changes.csv")

@@ -88,6 +88,7 @@ source_flag:  # what the data say of themselves
   provisional: The source marks some figures as provisional or estimated{where}.
   other_definition: The source marks some figures as differently defined{where}.
   controlled: The source fixes some figures to outside totals, with no sampling error{where}.
+  other_level: The source gives some figures for another level of area than the rest{where}.
   open_interval: The source gives only a bound for some figures, which are left out{where}.
 
 source:

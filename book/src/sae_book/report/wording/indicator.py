@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,7 @@ import pandas as pd
 from sae_book.io.loading.area_table import AreaTable
 from sae_book.parameters import DataParameters
 from sae_book.report.basis import Basis, shown_period
+from sae_book.report.figures import QUANTITIES
 from sae_book.report.publishing import has_real_changes
 from sae_book.report.regions import covers_poland
 from sae_book.report.wording.language import Language
@@ -29,7 +31,8 @@ def title_and_unit(
     title, unit = areas.words or (" ".join(words), unit)
     statistic = areas.estimand.statistic if areas.estimand else ""
     keys = [areas.component, statistic, title.lower().replace(" ", "_")]
-    title = next(filter(None, map(language.messages["title"].get, keys)), title)
+    titles = language.messages["title"]
+    title = next((titles[key] for key in keys if key in titles), title)
     if areas.component:
         unit = language("scope", "income_unit")
     elif areas.prices.index == "poland":
@@ -160,3 +163,21 @@ class Indicator:
         if math.isnan(lower):
             return self.number(lower)
         return self.language("table", "range", low=self.number(lower), high=self.number(upper))
+
+
+def published_table(indicators: Sequence[Indicator]) -> pd.DataFrame:
+    """The rows and columns of ``public/estimates.csv``."""
+    table = pd.concat([one.rows for one in indicators], ignore_index=True)
+    table["flag_reason"] = indicators[0].language.column("reason", table["reason"])
+    table["year"] = table["year"].replace("", None)
+    columns = [
+        "level",
+        "area",
+        "name",
+        "year",
+        *QUANTITIES["estimate"],
+        "flag",
+        "flag_reason",
+        "direct",
+    ]
+    return table[[*columns, "component"] if indicators[0].areas.among else columns]

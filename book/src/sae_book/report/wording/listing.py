@@ -70,7 +70,8 @@ def legend(one: Indicator) -> Iterator[str]:
 
 def entries(one: Indicator, rows: pd.DataFrame) -> list[dict[str, Any]]:
     """Each area's cells for the period shown, and for each period. The whole comes first."""
-    columns, found = list(headings(one)), {}
+    columns = list(headings(one))
+    found: dict[tuple[str, str], dict[str, Any]] = {}
     for row in rows.sort_values("year").itertuples():
         fresh = {"level": row.level, "code": row.area, "name": row.label, "periods": {}}
         entry = found.setdefault((row.level, row.area), fresh)

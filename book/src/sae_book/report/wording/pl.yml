@@ -97,6 +97,7 @@ source_flag:
   provisional: Źródło oznacza część wartości jako szacunki wstępne{where}.
   other_definition: Według źródła część wartości ma odmienną definicję{where}.
   controlled: Część wartości uzgodniono w źródle z danymi zewnętrznymi, bez błędu losowego{where}.
+  other_level: Część wartości dotyczy w źródle innego poziomu podziału terytorialnego{where}.
   open_interval: Dla części wartości źródło podaje tylko granicę, więc je pominięto{where}.
 
 source:
