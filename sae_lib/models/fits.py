@@ -108,9 +108,9 @@ class Fit(ABC):
 class PlugInFit(Fit):
     """The EBLUP: the parameters are estimated, then taken as known."""
 
-    def __init__(self, estimator: Estimator, y: Array) -> None:
+    def __init__(self, estimator: Estimator, y: Array, near: Array | None = None) -> None:
         self.estimator, self.y, self.free = estimator, y, estimator.free
-        theta, converged = estimator.estimate(y[None])
+        theta, converged = estimator.estimate(y[None], near)
         self.converged = bool(converged[0])
         self.gls = Gls(estimator.problem, theta)
         self.prediction, self.q = self.gls.predict(y[None, None]), self.gls.Q[0]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.linalg import block_diag
+from scipy.special import expit
 
 import sae_lib as sae
 from performance.samples import random_map
@@ -26,6 +27,7 @@ def small_panel(stated):
     rng = np.random.default_rng(0)
     links = random_map(AREAS, rng).weights(range(AREAS))
     columns, weights = rng.normal(size=(AREAS, 3, 3)), rng.uniform(1, 9, (AREAS, 3))
+    weights[6] = 0.2, 3, 0.5
     weights[4] = weights[2, 1] = 0
     tails = Tails(rng.uniform(0.3, 3, (1, AREAS)), rng.uniform(0.3, 3, (1, AREAS, 3)))
     design = Design(CALENDAR, Overlap(STEPS, stated), Car(links), rng.uniform(0.5, 2, AREAS))
@@ -38,12 +40,15 @@ def dense_covariances(working, tails, adjacency, omega):
     x, scatter = working.columns.reshape(-1, 3)[:, :2], working.design.scatter
     car = np.linalg.pinv(np.diag(adjacency.sum(axis=1)) - adjacency, rcond=1e-9)
     car /= np.exp(np.log(car.diagonal()).mean())
-    area = sigma2 * (phi * car + (1 - phi) * np.diag(scatter * tails.area[0]))
+    area = sigma2 * (phi * car + (1 - phi) * np.diag(tails.area[0])) * np.outer(scatter, scatter)
     loadings, usual = np.tril(rho**STEPS), tau2 * np.r_[1, 1 - rho ** (2 * np.diff(CALENDAR))]
-    time = [loadings * (usual * row) @ loadings.T for row in scatter[:, None] * tails.time[0]]
+    time = [loadings * (usual * row) @ loadings.T for row in scatter[:, None] ** 2 * tails.time[0]]
     stated = working.design.overlap.stated
     correlation = r**STEPS if stated is None else stated
-    errors = [np.outer(se, se) * correlation for se in working.weights.clip(1e-9) ** -0.5]
+    errors = [
+        np.outer(se.clip(0, 1), se.clip(0, 1)) * correlation + np.diag((se**2 - 1).clip(0))
+        for se in working.weights.clip(1e-9) ** -0.5
+    ]
     lasting = COEFFICIENT_SD**2 * x @ x.T + np.kron(area, np.ones((3, 3)))
     return lasting, block_diag(*time), block_diag(*errors)
 
@@ -72,7 +77,9 @@ def test_time_effects_are_drawn_from_the_dense_conditional():
     np.testing.assert_allclose(
         draws.mean(axis=1), gain @ residuals[..., 0].ravel()[seen], atol=1e-9
     )
-    np.testing.assert_allclose(np.cov(draws), time - gain @ time[seen], atol=0.03)
+    dense = time - gain @ time[seen]
+    scale = np.sqrt(np.outer(dense.diagonal(), dense.diagonal()))
+    assert abs((np.cov(draws) - dense) / scale).max() < 0.04  # four Monte Carlo errors
 
 
 @pytest.mark.parametrize("case", ["rate", "rate_map", "rate_map_years", "mean_map_years"])
@@ -84,8 +91,8 @@ def test_the_posterior_is_that_of_a_long_run_of_jags(case):
     roles |= {"size": "n", "rate": True} if "rate" in case else {"variance": "psi"}
     table = table if "years" in case else table[table["year"] == 1]
     fit = sae.recommended_fit(f"{case[:4]} ~ x", table, **roles).fit
-    # JAGS has no step that moves means to the survey's level, so they are taken before it.
-    draws = (fit.values if "rate" in case else fit.eta).reshape(len(fit.eta), -1)
+    # JAGS has no step that moves the draws to the survey's level, so they are taken before it.
+    draws = (expit(fit.eta) if "rate" in case else fit.eta).reshape(len(fit.eta), -1)
     assert (abs(draws.mean(axis=0) - theirs["estimate"]) / theirs["se"]).max() < 0.15
     np.testing.assert_allclose(draws.std(axis=0), theirs["se"], rtol=0.12)
     assert np.median(draws.std(axis=0) / theirs["se"]) == pytest.approx(1, abs=0.03)

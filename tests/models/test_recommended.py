@@ -77,14 +77,14 @@ def test_head_counts_do_not_override_the_stated_errors(factor):
     assert re.search(r"(19|20)\.\d times smaller", said(right))
 
 
-def test_the_scale_follows_the_data():
+def test_the_link_follows_the_signs_of_the_figures_alone():
     table, _ = sample()
     line = table.assign(y=1 + 100 * np.arange(30.0), x1=np.arange(30.0))
     scales = [
         sae.recommended_fit(FORMULA, t, **ERRORS).scale.name
         for t in (table, table.assign(y=table["y"] - 300), line)
     ]
-    assert scales == ["log", None, None]
+    assert scales == ["log", None, "log"]
 
 
 def test_a_far_covariate_does_not_explode_a_prediction():

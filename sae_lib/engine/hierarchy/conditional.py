@@ -3,7 +3,7 @@
 The effects are integrated out from the innermost, and then drawn from the outermost:
 
     u    with the sampling errors, it gives each area's periods a T × T covariance
-    ξ    each area's weighted mean then has the variance 1/a + λσ²_v(1 − φ)
+    ξ    each area's weighted mean then has the variance 1/information + λa²σ²_v(1 − φ)
     s    one banded system joins the areas' means
     β    what is left is a least squares problem
 
@@ -42,7 +42,7 @@ class Design(NamedTuple):
     calendar: Array
     overlap: Overlap
     car: Car | None
-    scatter: Array  # the factor on the variances of each area's own effects, (D,)
+    scatter: Array  # a_d, the factor on each area's effects, (D,)
 
 
 class Working(NamedTuple):
@@ -80,7 +80,7 @@ class Periods:
         self.loadings = np.tril(decay)  # of u on its innovations
         # The first period's innovation is the whole effect.
         self.carried = np.c_[0 * omega.rho, decay.diagonal(1, axis1=1, axis2=2)][:, None]
-        self.usual = omega.tau2[..., None] * (1 - self.carried**2) * design.scatter[:, None]
+        self.usual = omega.tau2[..., None] * (1 - self.carried**2) * design.scatter[:, None] ** 2
         self.innovation = widened(self.usual, factors, working.widest)
         variances = self.innovation @ (self.loadings**2).mT
         order = np.arange(len(design.calendar))
@@ -90,7 +90,9 @@ class Periods:
         self.correlation = design.overlap.correlation(omega.overlap)
         roots = np.sqrt(working.weights)
         scales = roots[:, :, None] * roots[:, None]
-        standardised = np.where(scales > 0, self.correlation[:, None], np.eye(len(order)))
+        shared = _shared(working.weights)
+        standardised = self.correlation[:, None] * (shared[:, :, None] * shared[:, None])
+        standardised[..., order, order] = 1
         standardised += scales * self.covariance
         inverse, logdets = invert(standardised)
         self.precision, self.logdet = scales * inverse, logdets.sum(axis=1)
@@ -98,9 +100,14 @@ class Periods:
     def draw(self, residuals: Array, rng: np.random.Generator) -> Array:
         """u given z less all else: its mean, plus the error of that mean in a simulated survey."""
         weights = self.working.weights
-        shocks, errors = rng.standard_normal((2, *residuals.shape[:-1], residuals.shape[-1] // 2))
+        shape = (*residuals.shape[:-1], residuals.shape[-1] // 2)
+        shocks, errors = rng.standard_normal((2, *shape))
         u = self.loadings[:, None] @ (np.sqrt(self.innovation)[..., None] * shocks)
         errors = np.linalg.cholesky(self.correlation)[:, None] @ errors
+        is_vague = weights < 1
+        shared = _shared(weights)[is_vague, None]
+        vague = errors[:, is_vague]
+        errors[:, is_vague] = shared * vague + np.sqrt(1 - shared**2) * rng.normal(size=vague.shape)
         errors /= np.sqrt(np.where(weights > 0, weights, 1))[..., None]
         gain = self.covariance @ self.precision
         return gain @ residuals + _paired(u - gain @ (u + errors))
@@ -119,7 +126,7 @@ class Conditional:
         self.periods = Periods(working, omega, tails.time) if len(design.calendar) > 1 else None
         products, logdet = self._split_areas(len(tails.area))
 
-        self.independent = omega.sigma2 * (1 - omega.phi) * design.scatter
+        self.independent = omega.sigma2 * (1 - omega.phi) * design.scatter**2
         inflation = 1 + self.information * widened(self.independent, tails.area, working.widest)
         weights = self.information / inflation
         pulls = weights[..., None] * self.means
@@ -128,8 +135,9 @@ class Conditional:
 
         self.spatial = None
         if design.car:
-            self.spatial = CarPosterior(design.car, omega.sigma2 * omega.phi, weights)
-            self.white = self.spatial.whiten(pulls)
+            variance = omega.sigma2 * omega.phi
+            self.spatial = CarPosterior(design.car, variance, weights * design.scatter**2)
+            self.white = self.spatial.whiten(pulls * design.scatter[:, None])
             products -= self.white.mT @ self.white
             logdet += self.spatial.logdet
 
@@ -181,6 +189,7 @@ class Conditional:
         spatial = np.zeros((chains, areas, count))
         if self.spatial:
             spatial = self.spatial.colour(self.white @ to_residuals + noise(chains, areas))
+            spatial *= working.design.scatter[:, None]
 
         # λ is drawn with ξ integrated out, so that an area can leap into the tail and back.
         left = self.means @ to_residuals - spatial
@@ -198,6 +207,15 @@ class Conditional:
             time = self.periods.draw(residuals, rng)
             time_factors = self.periods.draw_tails(time[..., 0], rng)
         return Draws(beta, area, time, Tails(factors[..., 0], time_factors))
+
+
+def _shared(weights: Array) -> Array:
+    """The share of each standard error that can correlate: no more than 1 on the link's scale.
+
+    Beyond it the normal curve is a poor likelihood. An area that expects under one case shows none
+    in most periods, and would pass for proof that its errors repeat.
+    """
+    return np.sqrt(np.minimum(1, weights))
 
 
 def _paired(half: Array) -> Array:

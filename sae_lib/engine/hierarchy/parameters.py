@@ -13,9 +13,9 @@ from scipy.special import expit, log_expit
 from sae_lib.engine.arrays import Array
 
 TAILS = 4  # ν, the degrees of freedom
-# σ_v and τ have gamma priors. A shape of 2 vanishes at 0, where intervals would be too narrow.
-PRIOR_SHAPE, PRIOR_RATE = 2, 3.0
-OVERLAP_SHAPE = 2  # r has the prior Beta(1, this)
+# σ_v and τ have gamma priors, which vanish at 0, where intervals would be too narrow. φ, ρ and r
+# have Beta(1, b) priors. These are the gammas' shapes and the betas' b, in the order of Parameters.
+PRIOR_SHAPES, PRIOR_RATE = np.array([3, 1, 2, 1, 4]), 4.0
 COEFFICIENT_SD = 2.5  # of the normal prior on each standardised coefficient
 _FARTHEST = 11.0  # a coordinate beyond it would cost the arithmetic its digits
 
@@ -40,7 +40,8 @@ class Coordinates:
     def __init__(self, has_map: bool, has_periods: bool, estimates_overlap: bool) -> None:
         self._present = np.array([True, has_map, has_periods, has_periods, estimates_overlap])
         self.is_scale = np.array([True, False, True, False, False])[self._present]
-        self._second_shape = np.array([0, 1, 0, 1, OVERLAP_SHAPE])[self._present]
+        self.start = np.array([-1.5, 0, -1.5, 0, -1.5])[self._present]
+        self._shapes = PRIOR_SHAPES[self._present]
 
     def parameters(self, coordinates: Array) -> Parameters:
         held = coordinates.clip(-_FARTHEST, _FARTHEST)
@@ -49,9 +50,9 @@ class Coordinates:
         return Parameters(*values)
 
     def log_prior(self, coordinates: Array) -> Array:
-        """Gamma on σ_v and τ, uniform on φ and ρ, and beta on r, each times its Jacobian."""
-        of_scale = PRIOR_SHAPE * coordinates - PRIOR_RATE * np.exp(coordinates)
-        of_share = log_expit(coordinates) + self._second_shape * log_expit(-coordinates)
+        """Each parameter's prior, times its Jacobian."""
+        of_scale = self._shapes * coordinates - PRIOR_RATE * np.exp(coordinates)
+        of_share = log_expit(coordinates) + self._shapes * log_expit(-coordinates)
         return np.where(self.is_scale, of_scale, of_share).sum(axis=1)
 
 

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sae_lib.engine.arrays import Array, require_memory
+from sae_lib.engine.arrays import Array, batches, require_memory
 from sae_lib.engine.families import Binomial, Normal
 from sae_lib.engine.hierarchy.conditional import Conditional, Design, Draws, Tails, Working
 from sae_lib.engine.hierarchy.parameters import Coordinates, Parameters
@@ -45,7 +45,7 @@ class Effort(NamedTuple):
 def require_room(areas: int, periods: int = 1) -> None:
     """Refuse a recommended fit whose draws and matrices would not fit in memory."""
     cells = areas * periods
-    floats = cells * (3 * prod(Effort.for_cells(cells)) + 150 * periods)
+    floats = cells * (2 * prod(Effort.for_cells(cells)) + 100 * periods)
     job = f"A fit of {areas:,} areas" + (f" over {periods} periods" if periods > 1 else "")
     require_memory(floats, job, "Fit fewer areas or periods at once.")
 
@@ -78,7 +78,7 @@ class Sampler:
         self._observe(rough * family.observed, 1 / np.where(family.observed, precision, 1))
 
         # The state: one chain until ``run`` has approached the posterior.
-        self.position = np.where(self.coordinates.is_scale, -1.5, 0.0)[None]
+        self.position = self.coordinates.start[None]
         self.tails = Tails(np.ones((1, areas)), np.ones((1, areas, periods)))
         self.proposal = np.eye(self.position.shape[1])
 
@@ -151,7 +151,9 @@ class Sampler:
         return Conditional(self.working, self.coordinates.parameters(positions), tails)
 
     def _log_posterior(self, positions: Array) -> Array:
-        return self._conditional(positions).log_likelihood + self.coordinates.log_prior(positions)
+        parts = batches(len(positions), 20 * self.z.size)
+        likelihoods = [self._conditional(positions[part]).log_likelihood for part in parts]
+        return np.concatenate(likelihoods) + self.coordinates.log_prior(positions)
 
     def _newton_step(self) -> None:
         """Move the one chain uphill, and shape the Metropolis proposal by the curvature."""

@@ -13,8 +13,9 @@ import numpy as np
 from sae_lib.engine.arrays import Array, Mask
 
 POWER = 1.5  # between a count's 1 and a constant coefficient of variation's 2
-CAP = 10  # times the pooled dispersion; what an area has beyond it stays with that area
-POOLED_WEIGHT = 30  # the degrees of freedom that the pooled dispersion counts for in each area
+POOLED_WEIGHT = 6  # the degrees of freedom that the pooled dispersion counts for in each area
+APART = 7  # robust standard deviations from the pool, at which an area keeps its own dispersion
+_LEAST_SPREAD = 0.3  # of a χ²'s; the rates of simple random samples show no spread at all
 
 
 class Evidence(NamedTuple):
@@ -54,7 +55,8 @@ def effective_sizes(evidence: Evidence) -> Array:
     as_stated = np.where(y * (1 - y) > 0, y * (1 - y), overall * (1 - overall)) / variances
     if not evidence.can_pool:
         return np.where(np.isnan(sizes) | ~np.isnan(variances), as_stated, sizes)
-    kappa = moderated(sizes * variances / unit, evidence.freedom * np.nan_to_num(unit), cases)
+    own = np.where(evidence.freedom > 0, sizes * variances / unit, np.nan)
+    kappa = moderated(own, evidence.freedom * np.nan_to_num(unit), cases)
     return np.where(np.isnan(sizes), as_stated, sizes / kappa)
 
 
@@ -73,18 +75,40 @@ def smoothed_variances(evidence: Evidence, regression: Array, level: Array | Non
 def moderated(own: Array, weights: Array, freedom: Array) -> Array:
     """Each area's dispersion: the pooled one, moved towards its own as far as that is known.
 
-    The pool takes no more than ``CAP`` times itself from any area, so one rich household cannot
-    set the others' variances. The rest stays with that area, so it cannot pass for a rich area.
+    An area far from all the rest keeps its own, and stays out of the pool. It may be fully counted
+    or more clustered. Or it has one rich household, which must not pass for a rich area.
     """
     counts = weights > 0
     pooled = np.median(own[counts])
-    for _ in range(30):
-        pooled = np.average(own[counts].clip(None, CAP * pooled), weights=weights[counts])
     own = np.where(np.isnan(own), pooled, own)
-    ordinary = own.clip(None, CAP * pooled)
-    return (
-        (POOLED_WEIGHT * pooled + freedom * ordinary) / (POOLED_WEIGHT + freedom) + own - ordinary
-    )
+    for _ in range(10):
+        # The cube root of χ²/ν is nearly normal, with the variance 2 / 9ν (Wilson and Hilferty).
+        gaps = (np.cbrt(own / pooled) - 1) * np.sqrt(4.5 * np.maximum(freedom, 1))
+        spread = max(1.48 * np.median(abs(gaps[counts])), _LEAST_SPREAD)
+        belongs = np.exp(-((gaps / spread / APART) ** 4))
+        pooled = np.average(own[counts], weights=(weights * belongs)[counts])
+    share = belongs * POOLED_WEIGHT / (POOLED_WEIGHT + freedom)
+    return share * pooled + (1 - share) * own
+
+
+def pilot_regression(evidence: Evidence, basis: Array, takes_log: bool) -> Array:
+    """A first, plain regression of the means, on a ``basis`` of the covariates."""
+    seen = ~np.isnan(evidence.y)
+    y, sizes = evidence.y[seen], evidence.sizes[seen]
+    rough = evidence.variances[seen] if np.isnan(sizes).any() else 1 / sizes
+    root = (rough + np.median(rough)) ** -0.5  # as if half of the typical area's scatter were real
+
+    def projected(values: Array, weights: Array) -> Array:
+        return basis @ np.linalg.lstsq(basis[seen] * weights[:, None], values * weights)[0]
+
+    if not takes_log:
+        return projected(y, root)
+    log_curve = np.full(len(basis), np.log(y.mean()))
+    for _ in range(15):  # Fisher scoring, with a variance in proportion to the mean
+        curve = np.exp(log_curve[seen])
+        step = projected(y / curve - 1, root * np.sqrt(curve))
+        log_curve += step / max(1, abs(step[seen]).max())
+    return np.exp(log_curve.clip(np.log(1e-3 * y.mean()), np.log(40 * y.max())))
 
 
 def first_estimate(evidence: Evidence, regression: Array) -> Array:

@@ -6,19 +6,22 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from sae_lib.engine.arrays import Array, flat
+from sae_lib.engine.arrays import Array, batches, flat
 from sae_lib.engine.bootstrap import Refit
 from sae_lib.engine.gls import Gls, Prediction
 from sae_lib.engine.likelihood import Likelihood
 from sae_lib.engine.problem import Problem
 from sae_lib.engine.terms import Target
 from sae_lib.models.fits import Fit, PlugInFit
+from sae_lib.models.recommended.true_values import moments
 from sae_lib.models.results import Results
 from sae_lib.models.uncertainty import check_count, generator
 
 
 class DrawnFit(Fit):
-    """Draws of η, (N, D, T), of the true ``values``, of β and of the variance ``parameters``.
+    """Draws of the true ``values``, (N, D, T), of β and of the variance ``parameters``.
+
+    Of η a large fit keeps only some draws, to spare memory.
 
     Diagnostics and simulations work on a normal stand-in: the model of the ``working`` problem,
     fitted to the working observations ``y``.
@@ -43,7 +46,11 @@ class DrawnFit(Fit):
 
     @cached_property
     def stand_in(self) -> PlugInFit:
-        return PlugInFit(Likelihood(self.working, adjustment="yoshimori_lahiri"), self.y)
+        structure = self.working.structure
+        near = np.minimum(
+            [self.parameters[name] for name in structure.names], 0.9 * structure.upper
+        )
+        return PlugInFit(Likelihood(self.working, adjustment="yoshimori_lahiri"), self.y, near)
 
     @property
     def gls(self) -> Gls:  # type: ignore[override]
@@ -84,14 +91,15 @@ class DrawnResults(Results):
 
     @cached_property
     def _estimate_and_mse(self) -> tuple[Array, Array]:
-        values = flat(self.fit.values)
-        return values.mean(axis=0), values.var(axis=0)
+        return moments(flat(self.fit.values))
 
     def _bounds(self) -> tuple[Array, Array]:
         return self._interval(flat(self.fit.values))
 
     def _interval(self, draws: Array) -> tuple[Array, Array]:
-        lower, upper = np.quantile(draws, [(1 - self.level) / 2, (1 + self.level) / 2], axis=0)
+        tails = [(1 - self.level) / 2, (1 + self.level) / 2]
+        parts = (draws[:, batch].T.copy() for batch in batches(draws.shape[1], len(draws)))
+        lower, upper = np.hstack([np.quantile(part, tails, axis=1) for part in parts])
         return lower, upper
 
     def _slopes(self) -> Array:

@@ -51,8 +51,9 @@ def recommended_fit(
     psus : str, optional
         The column of sampled clusters. It corrects the errors of areas that have few.
     population : str, optional
-        The column of head counts, in the unit of ``size``. The target is then the mean of those
-        people, which in an area of tens or hundreds is less sure than the model's expectation.
+        The column of head counts, in the unit of ``size``. They give each area's size. The target
+        is then the mean of those people, which in an area of tens or hundreds is less sure than the
+        model's expectation.
     sampling_correlation : float or sequence of float, optional
         In a panel, the correlation of an area's sampling errors. One figure r is that of
         consecutive surveys, and fades as r, r², ... Several are those at lags 1, 2, ..., with 0
@@ -61,12 +62,12 @@ def recommended_fit(
     Notes
     -----
     .. math:: h(\theta_{dt}) = x_{dt}'\beta + \delta_t
-              + \sigma_v \bigl(\sqrt\phi\, s_d + \sqrt{1 - \phi}\, \xi_d\bigr) + u_{dt}
+              + a_d \bigl(\sigma_v (\sqrt\phi\, s_d + \sqrt{1 - \phi}\, \xi_d) + u_{dt}\bigr)
 
-    The link :math:`h` is the logit, the log or none. The covariates include the log of the sample
-    size, :math:`\delta_t` is common to a period, :math:`s` is a scaled intrinsic CAR, :math:`\xi`
-    has Student's distribution, and :math:`u` is an AR(1). The lesson is
-    :doc:`/book/course/default_model`.
+    The link :math:`h` is the logit, the log or none. The covariates include the log of the area's
+    size, and :math:`a_d` falls with the fourth root of that size. :math:`\delta_t` is common to a
+    period, :math:`s` is a scaled intrinsic CAR, :math:`\xi` has Student's distribution, and
+    :math:`u` is an AR(1). The lesson is :doc:`/book/course/default_model`.
 
     References
     ----------
@@ -75,7 +76,7 @@ def recommended_fit(
 
     Examples
     --------
-    >>> table = pd.DataFrame({"area": [*"abcde"], "y": [0, 20, 50, 30, None], "n": 10})
+    >>> table = pd.DataFrame({"area": list("abcde"), "y": [0, 20, 50, 30, None], "n": 10})
     >>> result = recommended_fit("y ~ 1", table, size="n", rate=True)
     >>> result.estimates["estimate"].round(-1).tolist()
     [20.0, 20.0, 30.0, 30.0, 30.0]

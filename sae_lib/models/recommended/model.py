@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sae_lib.direct.filling import assume_variances
-from sae_lib.engine.arrays import Array, flat
+from sae_lib.engine.arrays import Array, batches, flat
 from sae_lib.engine.families import Binomial, Normal, Poisson
 from sae_lib.engine.gls import Prediction
 from sae_lib.engine.hierarchy.car import Car
@@ -22,14 +22,14 @@ from sae_lib.models.methods import choose_estimator
 from sae_lib.models.recommended import dispersion, true_values
 from sae_lib.models.recommended.drawn_fit import DrawnFit, DrawnResults
 from sae_lib.models.recommended.overlap import described, read_overlap
-from sae_lib.models.recommended.pilot import pilot_regression
 from sae_lib.models.recommended.terms import Terms
 from sae_lib.models.results import Results
 from sae_lib.models.smoothing import Sampled
-from sae_lib.models.transformations import Log, Logit, Transformation
+from sae_lib.models.transformations import Logit, Transformation
 from sae_lib.models.uncertainty import Options, Uncertainty
 
-_TRIMMED = 0.001  # of the draws at each end; a few far draws of exp(η) would swamp its variance
+_MOST_KEPT = 10_000_000  # values of η
+_KINDS = ["Heavy-tailed", "Spatial", "Panel", "Spatio-temporal"]
 
 
 class RecommendedModel(AreaModel):
@@ -50,8 +50,7 @@ class RecommendedModel(AreaModel):
         self._rate, self._per_cent, self._overlap = rate, per_cent, overlap
         self._psus, self._population, self._assumed = psus, population, roles["assumed"]
         super().__init__(formula, table, **roles)
-        kinds = ["Heavy-tailed", "Spatial", "Panel", "Spatio-temporal"]
-        kind = kinds[bool(self.neighbours) + 2 * (self.problem.periods > 1)]
+        kind = _KINDS[bool(self.neighbours) + 2 * (self.problem.periods > 1)]
         self.title = f"{kind} {'binomial' if self.counts_cases else 'area-level'}"
 
     def fit(self, method: str = "bayes", *arguments: Any, **options: Any) -> Results:
@@ -68,16 +67,18 @@ class RecommendedModel(AreaModel):
         )
         self.sampled, self.counts_cases = sampled, bool(sampled.whole)
         self.evidence = self._evidence(sampled)
-        self.terms = Terms(self.regression, layout, sampled)
+        self.people = self._read_people()
+        self.terms = Terms(self.regression, layout, sampled, self.people)
         self.regression = self.terms.regression
         self.calendar = np.zeros(1, int) if layout.calendar is None else layout.calendar
         self.overlap = read_overlap(self._overlap, self.calendar, self.terms.surveyed)
         if sampled.whole:
             self.scale: Transformation = Logit(sampled.whole)
             self.unit, self.weights = 1.0, dispersion.effective_sizes(self.evidence)
+            overall = np.nanmean(sampled.direct)
+            self.smoothed = overall * (1 - overall) / self.weights
         else:
             self._smooth_means()
-        self.people = self._read_people()
         self.moves = np.zeros(layout.shape)
 
         family = self._family(sampled.direct, self.weights)
@@ -113,32 +114,40 @@ class RecommendedModel(AreaModel):
     def _smooth_means(self) -> None:
         """Choose the link, and weigh each mean by the inverse of its smoothed variance."""
         evidence, y = self.evidence, self.sampled.direct
-        pilot = pilot_regression(self.regression.covariates, y, evidence.variances, evidence.sizes)
+        seen = self.sampled.seen
+        triangle = np.linalg.qr(self.regression.covariates[seen], mode="r")
+        basis = np.linalg.solve(triangle.T, self.regression.covariates.T).T
+        # Without a constant, the unit of y would change a fit to its log.
+        has_constant = np.allclose(basis[seen] @ basis[seen].sum(axis=0), 1)
+        takes_log = bool(has_constant and y[seen].min() >= 0 and y[seen].max() > 0)
+        pilot = dispersion.pilot_regression(evidence, basis, takes_log)
         level = None
-        if pilot.curve is not None and evidence.can_pool:
-            level = dispersion.first_estimate(evidence, pilot.curve)
-        self.smoothed = dispersion.smoothed_variances(evidence, pilot.fitted, level)
-        if pilot.takes_log:
+        if takes_log and evidence.can_pool:
+            level = dispersion.first_estimate(evidence, pilot)
+        self.smoothed = dispersion.smoothed_variances(evidence, pilot, level)
+        if takes_log:
             # The variance is ψ where the true mean is at this level, and moves with it from there.
-            at = np.where(y > 0, y, pilot.fitted)
+            at = np.where(y > 0, y, pilot)
             at = at if level is None else np.where(np.isnan(evidence.sizes), at, level)
-            self.scale, self.unit, self.weights = Log(), 1.0, at / self.smoothed
+            self.scale = true_values.LogLink(np.nanmax(y + 3 * np.sqrt(self.smoothed)))
+            self.unit, self.weights = 1.0, at / self.smoothed
             self.level = at
         else:
             # The priors are for a log or a logit, on which 1 is a large effect.
             spread = np.sqrt(np.nanvar(y) + np.nanmedian(self.smoothed))
             self.scale, self.unit, self.weights = Transformation(), 3 * spread, 1 / self.smoothed
 
-    def _read_people(self) -> Array | None:
+    def _read_people(self) -> Array:
+        """Each row's head count, or NaN."""
         if self._population is None:
-            return None
+            return np.full(len(self.table), np.nan)
         people = self.layout.numbers(self._population)
         self.layout.refuse(
             (people < 0) | ((people < 1) & self.sampled.seen),
             f"Column {self._population!r} is under 1",
             "Give the numbers of people, not shares or thousands, or leave population out.",
         )
-        return np.where(people > 0, people, np.inf)
+        return np.where(people > 0, people, np.nan)
 
     def _family(self, y: Array, weights: Array) -> Normal:
         kind = {"logit": Binomial, "log": Poisson, None: Normal}[self.scale.name]
@@ -179,7 +188,7 @@ class RecommendedModel(AreaModel):
         offset = family.overall() if abs(constant[1]).max() < 1e-8 else 0.0
         car = Car(self.neighbours.weights(layout.areas, latent=True)) if self.neighbours else None
         X = stretch * problem.basis.transpose(1, 2, 0)
-        design = Design(self.calendar, self.overlap, car, np.ones(layout.shape[0]))
+        design = Design(self.calendar, self.overlap, car, self.terms.scatter)
         sample = Sampler(family, X, offset, design).run(Effort.for_cells(family.y.size))
         correlation = self.overlap.correlation(sample.omega.overlap[::10]).mean(axis=0)
         errors = unit * np.sqrt(sample.psi)
@@ -193,36 +202,36 @@ class RecommendedModel(AreaModel):
         synthetic = np.tensordot(beta.mean(axis=0), problem.basis, 1)
         parts = (beta.mean(axis=0), synthetic, unit * sample.area_effect, unit * sample.time_effect)
         covariates = layout.to_grid(self.regression.covariates)
+        kept = eta[:: 1 + eta.size // _MOST_KEPT].copy()
         return DrawnFit(
             working=Problem(covariates, sampling, problem.structure, problem.observed),
             y=unit * sample.z,
             prediction=Prediction(*(part[None, None] for part in parts)),
             beta=beta,
-            eta=eta,
+            eta=kept,
             values=self._true_values(eta, fractions, rng),
             correlation=correlation,
             parameters=self._labelled(sample.omega),
         )
 
-    def _dispersions(self) -> tuple[Array, Array]:
+    def _dispersions(self) -> tuple[float, Array]:
         """κ for a sample of one person, and each row's sampling variance in units of V(θ)."""
         relative = 1 / self.weights
         if self.counts_cases:
-            return np.ones(len(relative)), relative
+            return 1.0, relative
         if self.scale.name:
             relative = self.smoothed / self.level**dispersion.POWER
-        kappa = relative * self.sampled.sizes
-        return np.full(len(relative), np.nanmedian(kappa)), relative
+        return float(np.nanmedian(relative * self.sampled.sizes)), relative
 
     @property
     def counts_people(self) -> bool:
         """Whether the target is the residents' mean, which needs κ and so the sample sizes."""
         knows_dispersion = self.counts_cases or not np.isnan(self.sampled.sizes).all()
-        return self.people is not None and knows_dispersion
+        return self._population is not None and knows_dispersion
 
     def _sampling_fractions(self) -> Array:
         """f of :class:`true_values.Residents`; 0 with no head counts."""
-        if self.people is None or not self.counts_people:
+        if not self.counts_people:
             return np.zeros(len(self.weights))
         kappa, relative = self._dispersions()
         return np.nan_to_num(kappa / (kappa + self.people * relative)) * self.sampled.seen
@@ -232,35 +241,44 @@ class RecommendedModel(AreaModel):
         coefficients = beta @ self.problem.to_coefficients.T
         surveyed, columns = self.terms.surveyed, self.terms.period_columns
         delta = np.zeros((len(beta), surveyed.sum()))
-        delta[:, [*columns]] = coefficients[:, [*columns.values()]]
+        delta[:, list(columns)] = coefficients[:, list(columns.values())]
         tau2 = self.unit**2 * sample.omega.tau2
         return true_values.period_errors(delta, tau2, self.calendar, surveyed, rng)
 
-    def _true_values(self, eta: Array, fractions: Array, rng: np.random.Generator) -> Array:
-        """From draws of η to draws of each cell's true value, in the table's unit."""
+    def _true_values(self, draws: Array, fractions: Array, rng: np.random.Generator) -> Array:
+        """Turn draws of η, in place, into draws of each cell's true value in the table's unit."""
         whole, y = self.sampled.whole or 1, self._on_grid(self.sampled.direct)
-        values = self.scale.inverse(eta) / whole
-        if self.scale.name == "log":
-            values.clip(None, np.quantile(values, 1 - _TRIMMED, axis=0), out=values)
-        if self.people is not None and self.counts_people:
-            kappa = np.full(y.shape, self._dispersions()[0][0])
-            residents = true_values.Residents(
-                self._on_grid(self.people), self._on_grid(fractions), kappa
-            )
-            values = residents.means(values, y, self.scale.limits, dispersion.POWER, rng)
-        return whole * values if self.counts_cases else self._levelled(values, y, rng)
+        residents = None
+        if self.counts_people:
+            people = self._on_grid(self.people)
+            people[people == 0] = np.inf  # not counted
+            kappa = self._dispersions()[0]
+            residents = true_values.Residents(people, self._on_grid(fractions), kappa)
+        for batch in batches(len(draws), 10 * y.size):
+            values = self.scale.inverse(draws[batch]) / whole
+            if residents:
+                values = residents.means(
+                    values, y, self.scale.limits / whole, dispersion.POWER, rng
+                )
+            draws[batch] = values
+        self._level(draws, y, rng)
+        draws *= whole
+        return draws
 
-    def _levelled(self, values: Array, y: Array, rng: np.random.Generator) -> Array:
-        """The draws of means, moved so that each period agrees with the survey."""
+    def _level(self, values: Array, y: Array, rng: np.random.Generator) -> None:
+        """Move the draws, in place, so that each period agrees with the survey."""
         sizes, seen = self.sampled.sizes, self.sampled.seen
-        if np.isnan(sizes[seen]).any():
+        if self.counts_cases:
+            sizes = np.where(seen, self.weights, np.nan)
+        elif np.isnan(sizes[seen]).any():
             sizes = np.minimum(1, 10 * np.nanmedian(self.variances) / self.variances)
-        psi, relative = self._on_grid(self.smoothed), self.scale.name == "log"
-        typical = np.minimum(psi, self._on_grid(np.nanmedian(self.smoothed * sizes) / sizes))
-        self.moves = true_values.level_moves(values, y, typical, self._on_grid(sizes), relative)
+        typical = np.minimum(self.smoothed, np.nanmedian(self.smoothed * sizes) / sizes)
+        psi, weights, link = self._on_grid(typical), self._on_grid(sizes), self.scale.name
+        self.moves = true_values.level_moves(values, y, psi, weights, link)
         # The move is as uncertain as it is large, and that error is common to the period.
-        moves = self.moves * (1 + _paired_normals((len(values), 1, y.shape[1]), rng))
-        return values * (1 + moves).clip(0.1) if relative else values + moves
+        factors = 1 + _paired_normals((len(values), 1, y.shape[1]), rng)
+        for batch in batches(len(values), 10 * y.size):
+            values[batch] = true_values.moved(values[batch], self.moves * factors[batch], link)
 
     def _labelled(self, omega: Parameters) -> pd.DataFrame:
         sigma2, tau2 = self.unit**2 * omega.sigma2, self.unit**2 * omega.tau2

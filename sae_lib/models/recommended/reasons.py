@@ -5,17 +5,20 @@ import numpy as np
 from sae_lib.models.recommended.model import RecommendedModel
 from sae_lib.models.recommended.terms import SIZE_TERM
 from sae_lib.models.results import Results
+from sae_lib.models.sampling import SamplingCorrelation
 
 _LINKS = {
     "logit": "The figures are rates, so they were modelled as counts of cases among those sampled. "
     "That keeps every estimate and interval within the possible range.",
     "log": "The figures are positive, so areas were taken to differ by percentages, not amounts.",
-    None: "Areas were taken to differ by amounts, which suits these figures better than ratios.",
+    None: "Areas were taken to differ by amounts, not percentages.",
 }
 _SIZE = (
-    "The size of each area's sample was added to the predictors, so that small areas are not "
-    "assumed to be like large ones."
+    "The size of each area{} was added to the predictors, so that small areas are not assumed to "
+    "be like large ones."
 )
+_SCATTER = "Small areas were taken to stray further from the predictors than large ones."
+_SMALL = "An area with no sample was taken to be a small one. Head counts would tell."
 _TAILS = (
     "The model lets a few areas differ sharply from the rest, and its intervals allow for what is "
     "uncertain about the model's own parameters."
@@ -36,9 +39,13 @@ _CLUSTERS = "The errors of areas with few sampled clusters, which come out too s
 def reasons_for(model: RecommendedModel, result: Results) -> list[str]:
     """The sentences that hold for this fit."""
     evidence, unsampled = model.evidence, (~model.sampled.seen).sum()
+    terms, has_size = model.terms, SIZE_TERM in model.regression.names
+    lacks_area = not model.layout.to_grid(model.sampled.seen)[model.layout.area_of].any(1).all()
     holds = {
         _CLUSTERS: (evidence.unbiased > evidence.variances).any(),
-        _SIZE: SIZE_TERM in model.regression.names,
+        _SIZE.format("" if terms.by_head_count else "'s sample"): has_size,
+        _SMALL: has_size and lacks_area and not terms.by_head_count,
+        _SCATTER: np.ptp(terms.scatter) > 0.1,
         _TAILS: True,
         _SPACE: bool(model.neighbours),
         _TIME: model.problem.periods > 1,
@@ -46,15 +53,30 @@ def reasons_for(model: RecommendedModel, result: Results) -> list[str]:
         _UNSAMPLED.format(unsampled): unsampled > 0,
     }
     others = [sentence for sentence, is_true in holds.items() if is_true]
-    return [_LINKS[model.scale.name], *_on_errors(model), *others, *_on_level(model, result)]
+    errors = _on_errors(model) + _on_overlap(result.sampling_correlation)
+    return [_LINKS[model.scale.name], *errors, *others, *_on_level(model, result)]
+
+
+def _on_overlap(correlation: SamplingCorrelation | None) -> list[str]:
+    if correlation is None:
+        return []
+    if not any(correlation.by_lag):
+        return ["The periods' samples were taken to be independent, as stated."]
+    source = "estimated from the table" if correlation.estimated else "as stated"
+    return [
+        "A survey that returns to its households repeats its errors. Those of consecutive surveys "
+        f"were taken to correlate at {correlation.consecutive:.2f}, {source}."
+    ]
 
 
 def _on_level(model: RecommendedModel, result: Results) -> list[str]:
     """The largest of the periods' moves to the survey's level."""
     estimates = result.estimates["estimate"]
-    if model.counts_cases or (estimates <= 0).any():
+    if (estimates <= 0).any():
         return []
     moves = np.median(model.moves, axis=0) / (1 if model.scale.name else estimates.median())
+    if model.sampled.whole:  # from odds to rates
+        moves *= 1 - estimates.median() / model.sampled.whole
     move = 100 * moves[abs(moves).argmax()]
     if abs(move) < 0.05:
         return []

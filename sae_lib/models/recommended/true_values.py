@@ -7,10 +7,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sae_lib.engine.arrays import Array, Mask
+from sae_lib.engine.arrays import Array, Mask, batches
+from sae_lib.models.transformations import Log
 
 _LARGEST_PULL = 2.5  # of one area on its period's level, in standard errors of that level
 _MOST_PEOPLE = 1e9
+
+
+class LogLink(Log):
+    """Above the ``highest`` value that the samples allow, its inverse goes on as a straight line.
+
+    So neither a far covariate nor a far draw can explode a prediction.
+    """
+
+    def __init__(self, highest: float) -> None:
+        super().__init__()
+        self._top = np.log(highest)
+
+    def inverse(self, z: Array) -> Array:
+        return np.exp(np.minimum(z, self._top)) * np.maximum(z - self._top + 1, 1)
 
 
 class Residents(NamedTuple):
@@ -22,7 +37,7 @@ class Residents(NamedTuple):
 
     people: Array
     f: Array
-    dispersion: Array
+    dispersion: float
 
     def means(
         self, expected: Array, y: Array, limits: Array, power: float, rng: np.random.Generator
@@ -33,25 +48,46 @@ class Residents(NamedTuple):
             count = unseen.round().astype(np.int64)
             mean = rng.binomial(count, expected) / count
         elif limits[0] == 0:
-            shape = unseen * expected ** (2 - power) / self.dispersion
+            shape = (unseen / self.dispersion * expected ** (2 - power)).clip(1e-9)
             mean = expected * rng.standard_gamma(shape) / shape
         else:
             mean = rng.normal(expected, np.sqrt(self.dispersion / unseen))
-        return self.f * y + (1 - self.f) * mean
+        # Where less than one person is unseen, the draw was for one, and must be spread out.
+        stretch = (self.people * (1 - self.f)).clip(1e-12, 1) ** -0.5
+        if (stretch > 1).any():
+            mean += (mean - expected) * (stretch - 1)
+        return (self.f * y + (1 - self.f) * mean).clip(*limits)
 
 
-def level_moves(draws: Array, y: Array, psi: Array, weights: Array, relative: bool) -> Array:
+def moments(draws: Array) -> tuple[Array, Array]:
+    """The draws' mean and variance, without a copy of them all."""
+    mean = draws.mean(axis=0)
+    squares = [((draws[part] - mean) ** 2).sum(axis=0) for part in batches(len(draws), mean.size)]
+    return mean, np.sum(squares, axis=0) / len(draws)
+
+
+def level_moves(draws: Array, y: Array, psi: Array, weights: Array, link: str | None) -> Array:
     """The move of each cell, (D, T), that takes each period's weighted mean to the survey's.
 
-    Trusting the samples with an extreme value less would otherwise bias the whole map downwards.
+    It is on the link's scale. Trusting the samples with an extreme value less would otherwise bias
+    the whole map downwards.
     """
-    mean, spread = draws.mean(axis=0), draws.std(axis=0)
-    unit = mean if relative else np.ones(mean.shape)
-    # An area that is measured far better than most has little to gain, and moves less.
-    share = np.minimum(1, 2 * (spread / unit) / np.median((spread / unit)[weights > 0]))
+    mean, variance = moments(draws)
+    unit = {"logit": mean * (1 - mean), "log": mean, None: np.ones(mean.shape)}[link].clip(1e-300)
+    # An area that is known better than most moves less, in proportion to its variance.
+    variances = variance / unit / unit
+    share = np.minimum(1, 1.5 * variances / np.median(variances[weights > 0]))
     largest = _LARGEST_PULL * np.sqrt((weights**2 * psi).sum(axis=0))
     gap = (weights * (y - mean)).clip(-largest, largest).sum(axis=0)
     return share * gap / (weights * share * unit).sum(axis=0).clip(1e-300)
+
+
+def moved(draws: Array, moves: Array, link: str | None) -> Array:
+    """The draws after small ``moves`` on the link's scale."""
+    if link == "logit":
+        cases = draws * np.exp(moves.clip(-1, 1))
+        return cases / (cases + (1 - draws))
+    return draws * (1 + moves).clip(0.1) if link else draws + moves
 
 
 def period_bridge(calendar: Array, surveyed: Mask) -> Array:
