@@ -122,6 +122,26 @@ def unmarked_scrolling(page):
     return found
 
 
+def dead_controls(page):
+    """Sliders that do not change their picture, and maps whose search does not find a name."""
+    dead = []
+    for slider in page.locator(".sae-slider").all():
+        shown = set()
+        for key in ("Home", "End"):
+            slider.locator("input").press(key)
+            shown.add(slider.locator("img:visible").get_attribute("src"))
+        if len(shown) != 2:
+            dead.append(slider.inner_text())
+    for card in page.locator(".sae-map:has(tbody)").all():
+        rows = card.locator("tbody tr:visible")
+        before = rows.count()
+        name = card.locator("tbody th").last.evaluate("th => th.firstChild.data")
+        card.locator("input").fill(name)
+        if not 1 <= rows.count() < before:
+            dead.append(name)
+    return dead
+
+
 def images_without_alt(page):
     return page.evaluate(f"""() => [...{CONTENT}.querySelectorAll('img, svg[role=img]')]
         .filter(image => !image.closest('mjx-container'))

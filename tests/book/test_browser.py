@@ -61,10 +61,6 @@ def open_page(browser, address):
         context.close()
 
 
-def pages_with(site, text):
-    return [name for name in PAGES if text in (site / f"{name}.html").read_text(encoding="utf-8")]
-
-
 @needs_chromium
 @pytest.mark.parametrize("name", PAGES)
 def test_page(open_page, name):
@@ -80,6 +76,7 @@ def test_page(open_page, name):
         "dark theme": page_checks.illegible(page),
         "phone": page_checks.overflow(page),
         "scrolling": page_checks.unmarked_scrolling(page),
+        "controls": page_checks.dead_controls(page),
         "loading": page.faults,
     }
     assert {kind: faults for kind, faults in found.items() if faults} == {}
@@ -109,7 +106,7 @@ def test_search_finds_rao_yu(open_page):
     page.locator(".search-button-field:visible").click()
     page.locator("input[type=search][name=q]:visible").fill("Rao-Yu")
     page.keyboard.press("Enter")
-    page.locator("ul.search a[href*=income_rao_yu]").first.click()
+    page.locator("ul.search a[href*='income_rao_yu.html']").first.click()
     page.wait_for_url("**/income_rao_yu.html*")
     assert page.faults == []
 
@@ -183,34 +180,9 @@ def test_poland_today_holds_every_official_figure(site, release, file, column, f
         assert word in page
 
 
-def every(kind, open_page, site):
-    """Yield each interactive figure of one kind in the whole book, on its opened page."""
-    names = pages_with(site, f'class="{kind}')
-    assert names
-    for name in names:
-        page = open_page(name)
-        page_checks.unfold(page)
-        yield from page.locator(f".{kind}").all()
-
-
-@needs_chromium
-def test_every_slider_changes_its_picture(open_page, site):
-    for slider in every("sae-slider", open_page, site):
-        shown = set()
-        for key in ("Home", "End"):
-            slider.locator("input").press(key)
-            shown.add(slider.locator("img:visible").get_attribute("src"))
-        assert len(shown) == 2
-
-
-@needs_chromium
-def test_every_map_is_searched_by_name(open_page, site):
-    for card in every("sae-map", open_page, site):
-        page_checks.unfold(card.page)
-        rows = card.locator("tbody tr:visible")
-        before = rows.count()
-        card.locator("input").fill(rows.last.locator("th").evaluate("th => th.firstChild.data"))
-        assert 1 <= rows.count() < before
+@pytest.mark.parametrize("markup", ['class="sae-slider', 'class="sae-map', 'class="sae-rows'])
+def test_the_book_has_the_controls_that_test_page_tries(site, markup):
+    assert any(markup in (site / f"{name}.html").read_text(encoding="utf-8") for name in PAGES)
 
 
 @needs_chromium
