@@ -4,4 +4,4 @@ title: Income over space and time
 place: 3
 tables: 6
 figures: 6
-picture: [official, assumed]
+picture: [printed, official, assumed]
