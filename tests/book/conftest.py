@@ -50,6 +50,7 @@ class Environment:
             self.call(*git, "init")
             self.call(*git, "add", ".")
             self.call(*git, "commit", "--no-gpg-sign", "-m", "A copy")
+            self.call(*git, "clean", "-fdxq")
         return copy
 
 

@@ -81,7 +81,8 @@ def faults(notebook: NotebookNode) -> list[str]:
         for output in cell.get("outputs", []):
             html = output.get("data", {}).get("text/html", "")
             anchors.update(re.findall(r'^<div class="sae-(?:table|figure)" id="(.+?)"', html))
-            if anchor := output.get("metadata", {}).get("image/png", {}).get("anchor"):
+            anchor = output.get("metadata", {}).get("image/png", {}).get("anchor")
+            if anchor:
                 anchors[anchor] += 1
     return found + [f"the name {name!r} is used twice" for name, n in anchors.items() if n > 1]
 
@@ -95,7 +96,8 @@ def _cell_faults(cell: NotebookNode) -> Iterator[str]:
             yield f"wrote a warning or a progress bar: {output.text.strip()[:200]}"
         if "image/png" in data and "alt" not in output.metadata.get("image/png", {}):
             yield "shows a figure without alt text: pass it to chapter.figure"
-    if path := _MACHINE_PATH.search("\n".join(texts)):
+    path = _MACHINE_PATH.search("\n".join(texts))
+    if path:
         yield f"holds a path of one machine: {path[0]}"
     if re.search(r"#\s*NBVAL_|nbval-|raises-exception", "\n".join(texts[:2])):
         yield "is exempt from nbval"

@@ -14,7 +14,6 @@ _DIRECTIVE = re.compile(
 )
 _ROLE = re.compile(r"(?<!\\)\{([a-z][\w:-]*)\}`([^`]+)`")
 _EQUATION_LABEL = re.compile(r"\$\$[ \t]*\(([\w:-]+)\)[ \t]*$", re.MULTILINE)
-_TARGET = re.compile(r"^\(([\w:-]+)\)=[ \t]*$", re.MULTILINE)
 _LINK_INTO_BOOK = re.compile(r"(?<![!\\])\[([^\[\]]*)\]\((?!https?:|mailto:|#)([^)\s]+)\)")
 _VERBATIM = re.compile(r"(```.*?```|\$\$.*?\$\$|(?<!\\)\$[^$\n]+\$|`[^`]+`)", re.DOTALL)
 _WHERE_PUBLISHED = ("journal", "booktitle", "publisher", "howpublished", "doi")
@@ -47,7 +46,7 @@ class PlainMarkdown:
         text = _EQUATION_LABEL.sub(lambda match: f"{self._tag(match[1])}$$", myst)
         text = with_citations(text)
         text = _DIRECTIVE.sub(self._directive, text)
-        text = _TARGET.sub(r'<a id="\1"></a>\n', _ROLE.sub(self._role, text))
+        text = _ROLE.sub(self._role, text)
         parts = _VERBATIM.split(text)
         parts[::2] = [_LINK_INTO_BOOK.sub(lambda m: m[1] or _page(m[2]), p) for p in parts[::2]]
         return "".join(parts).strip()
@@ -66,20 +65,13 @@ class PlainMarkdown:
         name, title, body = match["name"], match["title"].strip(), match["body"].strip("\n")
         if name in _WITHOUT_TEXT or name.startswith("solution"):
             return ""
-        if name == "math":
-            label = re.search(r":label:\s*(\S+)", match["options"])
-            return f"\n$$\n{title}{body}\n{self._tag(label[1]) if label else ''}$$\n"
-        if name in ("code", "code-block"):
-            return f"```{title}\n{body}\n```"
         body = _DIRECTIVE.sub(self._directive, body)
         if name.startswith("exercise"):
             self._exercises += 1
             heading = ": ".join(filter(None, [f"Exercise {self._exercises}", title]))
             return f"\n**{heading}**\n\n{body}\n"
-        if name in ("grid", "div", "container", "tab-set"):
-            return body
-        if name in ("note", "tip", "hint", "warning", "important", "caution", "seealso"):
-            title, body = name.replace("also", " also").capitalize(), f"{title}\n{body}".strip()
+        if name != "admonition":  # a note, a tip or a warning
+            title, body = name.capitalize(), f"{title}\n{body}".strip()
         quoted = f"**{title}**\n\n{body}" if title else body
         return "\n" + textwrap.indent(quoted, "> ", lambda line: True) + "\n"
 
@@ -87,11 +79,10 @@ class PlainMarkdown:
         role, content = match[1], match[2]
         if role.startswith("cite"):
             return self._citation(role, re.sub(r"\{.*?\}", "", content))
-        if role == "math":
-            return f"${content}$"
         if role == "eq":
             return f"({self._number(content)})"
-        if titled := re.fullmatch(r"(.+?)\s*<.+>", content, re.DOTALL):
+        titled = re.fullmatch(r"(.+?)\s*<.+>", content, re.DOTALL)
+        if titled:
             return titled[1]
         if role in ("doc", "ref", "numref", "download"):
             return _page(content)

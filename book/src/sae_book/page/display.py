@@ -65,7 +65,6 @@ class Display:
         provenance: str | Sequence[str],
         decimals: Decimals = None,
         folded: bool = False,
-        file: str = "",
     ) -> None:
         """Show a whole table, and keep it for :meth:`finish`.
 
@@ -85,16 +84,13 @@ class Display:
             column's largest value has four digits.
         folded : bool
             Show the caption alone, until the reader asks for the table.
-        file : str, optional
-            The file's name, if it is not ``name``. A later table with that file replaces this one.
         """
         frame = pd.DataFrame(table).copy()
         heading = self._caption("Table", name, caption, provenance)
         rows = table_html(frame, decimals, folded=folded)
         body = f'<div class="sae-table" id="{name}">{heading}{rows}</div>'
         kernel.show("text/html", body, f"<Table: {name}>")
-        file = file or name
-        self._outputs.tables[file], self._outputs.shown_tables[file] = frame, body
+        self._outputs.tables[name], self._outputs.shown_tables[name] = frame, body
 
     def figure(
         self,
@@ -105,14 +101,13 @@ class Display:
         provenance: str | Sequence[str],
         alt: str = "",
         folded: bool = False,
-        file: str = "",
     ) -> None:
         """Show a figure, close it, and keep it for :meth:`finish`.
 
         Parameters
         ----------
         figure : Figure, the bytes of a PNG file, or an interactive map or slider
-        name, caption, provenance, file
+        name, caption, provenance
             As in :meth:`table`.
         alt : str
             What a matplotlib figure shows, for a reader who cannot see it.
@@ -131,9 +126,8 @@ class Display:
         else:
             png, plain = to_png(figure), f"<Figure: {name}; {digest(figure)}>"
             plt.close(figure)
-        file = file or name
-        self._outputs.figures[file] = png
-        self._outputs.captions[file], self._outputs.alts[file] = below, alt
+        self._outputs.figures[name] = png
+        self._outputs.captions[name], self._outputs.alts[name] = below, alt
         # Pixels vary by machine, so nbval gets the image apart from the HTML, with a digest.
         about = {"image/png": {"alt": " ".join(alt.split()), "anchor": name}}
         if folded:
@@ -145,6 +139,7 @@ class Display:
         if not re.fullmatch(r"[a-z][a-z0-9_-]*", name):
             raise InputError(f"{name!r} cannot name a file: use small letters, digits and hyphens.")
         only_printed = provenance == "printed" or list(provenance) == ["printed"]
-        if label := self.numbering.label(kind, name, only_printed=only_printed):
+        label = self.numbering.label(kind, name, only_printed=only_printed)
+        if label:
             caption = f"**{label}.** {caption}"
         return caption_html(caption, provenance)
