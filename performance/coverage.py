@@ -84,7 +84,7 @@ def measure(setting: str, samples: int, seed: int = 0) -> dict[tuple[str, str], 
 
 
 @click.command()
-@click.argument("settings", nargs=-1, type=click.Choice([*SETTINGS]))
+@click.argument("settings", nargs=-1, type=click.Choice(list(SETTINGS)))
 @click.option("--samples", default=500, show_default=True)
 @click.option("--workers", default=2, show_default=True)
 def main(settings: tuple[str, ...], samples: int, workers: int) -> None:

@@ -87,7 +87,7 @@ def main(models: tuple[str, ...], samples: int, searched: int, workers: int) -> 
         jobs = (delayed(faults)(name, seed, seed < searched) for seed in range(samples))
         found = Parallel(workers)(jobs)
         counts[name] = Counter(item for items in found for item in items)
-        faulty = {seed: items for seed, items in enumerate(found) if {*items} & {*FAULTS}}
+        faulty = {seed: items for seed, items in enumerate(found) if set(items) & set(FAULTS)}
         print(f"{name}: {dict(counts[name])}; faulty seeds: {faulty or 'none'}", flush=True)
     columns = [*FAULTS, "BoundaryWarning", "MseWarning"]
     print(

@@ -99,7 +99,7 @@ def awkward(name: str, seed: int) -> Sample:
         sigma2_area=pick([0, 10, 150, 3000]),
         rho_space=pick(correlations),
         sigma2_time=pick([0, 10, 150, 3000]),
-        rho_time=pick(correlations + [1, 1.1] * (name == "Dynamic")),
+        rho_time=pick([*correlations, 1, 1.1] if name == "Dynamic" else correlations),
         psi=[(100, 100), (40, 400), (40, 400), (0.01, 10_000)][pick(4)],
     )
     unit = 10 ** rng.uniform(-6, 6)
@@ -114,7 +114,7 @@ def awkward_survey(seed: int, rate: bool, structured: bool = False) -> tuple[Sam
     """
     rng = np.random.default_rng([seed, 1])
     pick = rng.choice
-    name = pick([*MODELS], p=[0.8, 0.06, 0.08, 0, 0.06]) if structured else "Fay-Herriot"
+    name = pick(list(MODELS), p=[0.8, 0.06, 0.08, 0, 0.06]) if structured else "Fay-Herriot"
     table, near = awkward(name, seed)
     if name == "Fay-Herriot" and rng.random() < 0.1:
         table = table.dropna().head(4)

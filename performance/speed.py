@@ -126,14 +126,12 @@ def measure(job: Job, timings: pd.DataFrame, slowness: float) -> list[str]:
     live = {}
     if job.recorded_as.endswith("+MSE") and len(sample.table) <= LARGEST_LIVE:
         live = {name: cpu_seconds(run) for name, run in python_peers(job.model, sample).items()}
-    if job.recorded_as == "HB-SAR" and (
-        jags := jags_seconds_per_draw(sample, draws=DRAWS, **HB_SAR)
-    ):
-        live["JAGS"] = jags
-    if job.recorded_as == "HB-SAR":  # the recorded times are those of whole chains
-        peers = {}
+    if job.recorded_as == "HB-SAR":
+        if jags := jags_seconds_per_draw(sample, draws=DRAWS, **HB_SAR):
+            live["JAGS"] = jags
+        peers = {}  # the recorded times are those of whole chains
     peers = {name: time for name, time in peers.items() if name.split(",")[0] not in live} | live
-    scaled = [peers.pop(name) for name in [*peers] if name.startswith("sae,")]
+    scaled = [peers.pop(name) for name in list(peers) if name.startswith("sae,")]
     than_sae = "".join(f"{times_faster(time / ours)} (scaled)" for time in scaled)
     if job.recorded_as in r_sae.CALLS and sum(scaled) < PATIENCE and r_sae.installed():
         ours, ratios = beside_sae(job, sample, work)

@@ -52,12 +52,17 @@ def morans_i(values: pd.Series, neighbours: Neighbours) -> MoransI:
 
     .. math:: I = \frac{D}{\sum_{dj} W_{dj}} \cdot \frac{z'Wz}{z'z}.
 
-    The lesson is :doc:`/book/course/neighbours`.
+    Were the values shuffled over the map, its mean would be :math:`-1 / (D - 1)`. The p-value takes
+    I as normal, with its variance over such shuffles. The lesson is :doc:`/book/course/neighbours`.
+
+    References
+    ----------
+    Moran (1950), *Biometrika* 37, 17-23. Cliff and Ord (1981), *Spatial Processes*.
 
     Examples
     --------
-    >>> near = Neighbours.from_pairs([*zip("abcde", "bcdef")], symmetric=True)
-    >>> round(morans_i(pd.Series([1, 2, 3, 4, 5, 6], [*"abcdef"]), near).statistic, 2)
+    >>> near = Neighbours.from_pairs(list(zip("abcde", "bcdef")), symmetric=True)
+    >>> round(morans_i(pd.Series([1, 2, 3, 4, 5, 6], list("abcdef")), near).statistic, 2)
     0.71
     """
     if not isinstance(values, pd.Series) or values.index.nlevels > 1:

@@ -51,7 +51,8 @@ class Neighbours:
         invalid = np.repeat(names, counts)[~(np.isfinite(matrix.data) & (matrix.data > 0))]
         if invalid.size:
             raise InputError(
-                f"Weights are missing, negative or not numbers for: {listing(sorted({*invalid}))}. "
+                "Weights are missing, negative or not numbers for: "
+                f"{listing(sorted(set(invalid)))}. "
                 "Give each pair a finite weight of 0 or more."
             )
         if own := names[matrix.diagonal() != 0].tolist():
@@ -116,7 +117,7 @@ class Neighbours:
         if not hasattr(shapes, "sindex"):
             raise InputError("from_geometry needs a GeoDataFrame; boundaries(path) reads one.")
         if area not in shapes and area != shapes.index.name:
-            raise InputError(f"The map has no column {area!r}. It has: {listing([*shapes])}.")
+            raise InputError(f"The map has no column {area!r}. It has: {listing(list(shapes))}.")
         ids = shapes.get(area, shapes.index)
         if ids.isna().any():
             raise InputError(f"Some polygons have no id in {area!r}. Fill them in or drop them.")
@@ -171,7 +172,7 @@ class Neighbours:
     @property
     def latent(self) -> list[str]:
         """The ids of the areas that :meth:`subset` kept for their links alone."""
-        return sorted({*self._whole} - {*self}) if self._whole else []
+        return sorted(set(self._whole) - set(self)) if self._whole else []
 
     def weights(self, areas: Iterable[Any] | None = None, latent: bool = False) -> sparse.csr_array:
         """Return the weight matrix W, with rows and columns in the order of ``areas``.
@@ -211,8 +212,8 @@ class Neighbours:
 
     def including(self, areas: Iterable[Any]) -> Neighbours:
         """These areas too: with their links if they are :attr:`latent`, and else as islands."""
-        whole, added = self._whole or self, [one for one in as_text(areas) if one not in {*self}]
-        if strangers := [one for one in added if one not in {*whole}]:
+        whole, added = self._whole or self, [one for one in as_text(areas) if one not in set(self)]
+        if strangers := [one for one in added if one not in set(whole)]:
             links = sparse.block_diag([whole._matrix, sparse.csr_array((len(strangers),) * 2)])
             with warnings.catch_warnings(action="ignore", category=IslandWarning):  # given below
                 whole = Neighbours(whole._areas + strangers, links, weighted=self._weighted)
@@ -267,7 +268,8 @@ def _bridged(matrix: sparse.csr_array, kept: np.ndarray) -> sparse.lil_array:
     for row in np.flatnonzero((links.sum(axis=1) == 0) & (totals > 0)):
         borders = dijkstra(matrix, indices=kept[row], unweighted=True)[kept]
         borders[row] = np.inf
-        if len(nearest := np.flatnonzero(np.isfinite(borders) & (borders == borders.min()))):
+        nearest = np.flatnonzero(np.isfinite(borders) & (borders == borders.min()))
+        if len(nearest):
             links[row, nearest] = totals[row] / len(nearest)
     return links
 
@@ -282,7 +284,7 @@ def _read_pairs(pairs: Any) -> tuple[pd.DataFrame, list[str]]:
     ids = table.drop(columns=weights)
     if ids.shape[1] != 2:
         raise InputError(
-            f"pairs needs two id columns and optionally 'weight'. It has: {listing([*table])}."
+            f"pairs needs two id columns and optionally 'weight'. It has: {listing(list(table))}."
         )
     links = pd.DataFrame(
         {"area": as_text(ids.iloc[:, 0]), "neighbour": as_text(ids.iloc[:, 1])}, dtype=str

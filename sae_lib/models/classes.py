@@ -1,7 +1,6 @@
 """The five linear models."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 
@@ -62,7 +61,19 @@ class FayHerriot(AreaModel):
         sample_size: str | None = None,
         assumed: str | None = None,
     ) -> None:
-        super().__init__(**_given(locals()))
+        super().__init__(
+            formula,
+            table,
+            area=area,
+            variance=variance,
+            se=se,
+            ree=ree,
+            transformation=transformation,
+            back_transformation=back_transformation,
+            per_cent=per_cent,
+            sample_size=sample_size,
+            assumed=assumed,
+        )
 
 
 class SpatialFayHerriot(AreaModel):
@@ -115,7 +126,20 @@ class SpatialFayHerriot(AreaModel):
         sample_size: str | None = None,
         assumed: str | None = None,
     ) -> None:
-        super().__init__(**_given(locals()))
+        super().__init__(
+            formula,
+            table,
+            area=area,
+            neighbours=_linked(neighbours),
+            variance=variance,
+            se=se,
+            ree=ree,
+            transformation=transformation,
+            back_transformation=back_transformation,
+            per_cent=per_cent,
+            sample_size=sample_size,
+            assumed=assumed,
+        )
 
 
 class RaoYu(AreaModel):
@@ -178,7 +202,23 @@ class RaoYu(AreaModel):
         sampling_correlation: float | Sequence[float] | None = None,
         sampling_covariance: pd.DataFrame | None = None,
     ) -> None:
-        super().__init__(**_given(locals()), time_effects=self._time_effects)
+        super().__init__(
+            formula,
+            table,
+            area=area,
+            time=_named(time),
+            time_effects=self._time_effects,
+            variance=variance,
+            se=se,
+            ree=ree,
+            transformation=transformation,
+            back_transformation=back_transformation,
+            per_cent=per_cent,
+            sample_size=sample_size,
+            assumed=assumed,
+            sampling_correlation=sampling_correlation,
+            sampling_covariance=sampling_covariance,
+        )
 
 
 class DynamicRaoYu(RaoYu):
@@ -271,20 +311,38 @@ class SpatioTemporalFayHerriot(AreaModel):
     ) -> None:
         if time_effects not in ("ar1", "independent"):
             raise InputError(f'time_effects must be "ar1" or "independent", not {time_effects!r}.')
-        super().__init__(**_given(locals()))
+        super().__init__(
+            formula,
+            table,
+            area=area,
+            time=_named(time),
+            neighbours=_linked(neighbours),
+            time_effects=time_effects,
+            variance=variance,
+            se=se,
+            ree=ree,
+            transformation=transformation,
+            back_transformation=back_transformation,
+            per_cent=per_cent,
+            sample_size=sample_size,
+            assumed=assumed,
+            sampling_correlation=sampling_correlation,
+            sampling_covariance=sampling_covariance,
+        )
 
 
-def _given(arguments: dict[str, Any]) -> dict[str, Any]:
-    """A constructor's arguments, to be passed on; a spatial or time model must have its own."""
-    if arguments.get("time", "") is None:
+def _named(time: str | None) -> str:
+    if time is None:
         raise InputError('A time model needs the column of periods, as in time="year".')
-    if "neighbours" in arguments:
-        near = arguments["neighbours"]
-        if not isinstance(near, Neighbours):
-            raise InputError(
-                "neighbours must be a Neighbours, which knows its areas by id: build one with "
-                "Neighbours.from_pairs, from_geometry, from_matrix or from_libpysal."
-            )
-        if len(near.islands) == len(near):
-            raise InputError("No area has a neighbour. Use a model without space.")
-    return {name: value for name, value in arguments.items() if name not in ("self", "__class__")}
+    return time
+
+
+def _linked(neighbours: object) -> Neighbours:
+    if not isinstance(neighbours, Neighbours):
+        raise InputError(
+            "neighbours must be a Neighbours, which knows its areas by id: build one with "
+            "Neighbours.from_pairs, from_geometry, from_matrix or from_libpysal."
+        )
+    if len(neighbours.islands) == len(neighbours):
+        raise InputError("No area has a neighbour. Use a model without space.")
+    return neighbours

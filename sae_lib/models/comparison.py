@@ -37,7 +37,7 @@ def compare(
         raise InputError('compare takes {"name": result, ...}, with no model called "direct".')
     tables = _aligned({name: getattr(fit, "estimates", fit) for name, fit in results.items()})
     if baseline is not None and baseline not in tables:
-        raise InputError(f"baseline must be one of {listing([*tables])}, not {baseline!r}.")
+        raise InputError(f"baseline must be one of {listing(list(tables))}, not {baseline!r}.")
 
     def side_by_side(column: str) -> pd.DataFrame:
         return pd.concat({name: table[column] for name, table in tables.items()}, axis=1)
@@ -46,7 +46,9 @@ def compare(
     direct, direct_se = (x.bfill(axis=1).iloc[:, 0] for x in (directs, side_by_side("direct_se")))
     differing = directs.columns[(directs.sub(direct, axis=0).abs() > 1e-9 * directs.abs()).any()]
     if len(differing):
-        raise InputError(f"{listing([*differing])} had other direct estimates than the first fit.")
+        raise InputError(
+            f"{listing(list(differing))} had other direct estimates than the first fit."
+        )
     estimate, se, ree = map(side_by_side, ("estimate", "se", "ree"))
     direct_ree = relative_error(direct_se, direct)
     measures = {
@@ -62,7 +64,7 @@ def compare(
 def _aligned(tables: dict[str, Any]) -> dict[str, pd.DataFrame]:
     needed = {"direct", "direct_se", "estimate", "se", "ree"}
     for name, table in tables.items():
-        if not isinstance(table, pd.DataFrame) or not needed <= {*table.columns}:
+        if not isinstance(table, pd.DataFrame) or not needed <= set(table.columns):
             raise InputError(f"{name!r} is not a fitted result. Call fit() on the model first.")
     single = next((table for table in tables.values() if table.index.nlevels == 1), None)
     if single is None:

@@ -90,7 +90,7 @@ def _evaluate(right: str, layout: Layout, observed: Mask) -> tuple[list[str], Ar
             for name in [factor] if factor in columns else columns_in(factor):
                 if name == factor or factor.startswith((f"C({name}", f"factor({name}")):
                     _refuse_unseen_levels(name, pd.Series(columns[name]), layout, observed)
-    return [*map(str, matrix.model_spec.column_names)], np.asarray(matrix, float)
+    return list(map(str, matrix.model_spec.column_names)), np.asarray(matrix, float)
 
 
 def _covariate(name: str, layout: Layout) -> np.ndarray | pd.Categorical:
@@ -127,7 +127,7 @@ def _refuse_dependent(covariates: Array, terms: list[str]) -> None:
     _, values, directions = np.linalg.svd(triangle)
     null = directions[values <= 1e-10 * values[0]]
     if len(null):
-        dependent = listing([*np.array(terms)[abs(null).max(axis=0) > 1e-6]])
+        dependent = listing(list(np.array(terms)[abs(null).max(axis=0) > 1e-6]))
         raise InputError(
             f"These columns are linearly dependent over the rows that have a direct estimate: "
             f"{dependent}. Drop one of them from the formula."

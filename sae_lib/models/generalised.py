@@ -70,7 +70,7 @@ class HeavyTailedFayHerriot(GeneralisedModel):
 
     Examples
     --------
-    >>> table = pd.DataFrame({"area": [*"abcdefgh"], "y": [9, 10, 11, 9, 10, 11, 10, 30], "se": 2})
+    >>> table = pd.DataFrame({"area": range(8), "y": [9, 10, 11, 9, 10, 11, 10, 30], "se": 2})
     >>> HeavyTailedFayHerriot("y ~ 1", table, se="se").fit().fittedvalues.round().tolist()
     [9.0, 10.0, 11.0, 9.0, 10.0, 11.0, 10.0, 29.0]
     """
@@ -121,7 +121,7 @@ class BinomialLogit(GeneralisedModel):
 
     Examples
     --------
-    >>> table = pd.DataFrame({"area": [*"abcd"], "y": [0, 0.2, 0.5, 0.3], "n": 10})
+    >>> table = pd.DataFrame({"area": list("abcd"), "y": [0, 0.2, 0.5, 0.3], "n": 10})
     >>> BinomialLogit("y ~ 1", table, size="n").fit().fittedvalues.round(2).tolist()
     [0.06, 0.2, 0.45, 0.28]
     """

@@ -31,7 +31,8 @@ class Layout:
         self._firsts, self.area_of = _ranks(self._ids)
         self.period_of, self.periods, self.calendar = np.zeros(len(table), int), None, None
         if time is not None:
-            firsts, time_of = _ranks(times := pd.Index(self.column(time), name=time))
+            times = pd.Index(self.column(time), name=time)
+            firsts, time_of = _ranks(times)
             times = times[firsts]
             levels, codes = [self.areas, times], [self.area_of, time_of]
             self.index = pd.MultiIndex(levels, codes, names=[area, time], verify_integrity=False)
@@ -68,7 +69,7 @@ class Layout:
         if name in table.index.names:
             return table.index.get_level_values(name).to_series()
         raise InputError(
-            f"The table has no column {name!r}. It has: {listing([*map(str, table.columns)])}."
+            f"The table has no column {name!r}. It has: {listing(list(map(str, table.columns)))}."
         )
 
     def numbers(self, name: str, keep_sentinels: bool = False) -> Array:
@@ -76,7 +77,8 @@ class Layout:
         column = self.column(name)
         if not pd.api.types.is_numeric_dtype(column.dtype):
             converted = pd.to_numeric(column, errors="coerce")
-            if (text := (converted.isna() & column.notna()).to_numpy()).any():
+            text = (converted.isna() & column.notna()).to_numpy()
+            if text.any():
                 raise InputError(
                     f"Column {name!r} holds text, such as {column[text].iloc[0]!r}, in "
                     f"{self.name(text)}. read_table converts decimal commas and missing marks."

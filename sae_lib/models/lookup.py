@@ -76,8 +76,9 @@ def _matched(index: pd.Index, values: Any, what: str, gaps: bool = False) -> np.
         )
     refuse_repeats(known, f"the {what}s")
     found = series.set_axis(known).reindex(wanted)
-    if (missing := found.isna()).all() or (missing.any() and not gaps):
-        lacking = listing([*found.index[missing].unique()])
+    missing = found.isna()
+    if missing.all() or (missing.any() and not gaps):
+        lacking = listing(list(found.index[missing].unique()))
         raise InputError(f"There is no {what} for {lacking}. There is one for: {listing(known)}.")
     return found.to_numpy()
 
@@ -88,11 +89,11 @@ def _has_row_numbers(values: pd.Series, wanted: list[str]) -> bool:
     if index.nlevels > 1 or index.name is not None or index.dtype.kind != "i":
         return False
     rows = as_text(range(len(index)))
-    if {*as_text(index)} != {*rows}:
+    if set(as_text(index)) != set(rows):
         return False
     ids = list(dict.fromkeys(wanted))
     # With ids 0, 1, 2... in another order, only a Series that is no table's column is clear.
-    return ids != rows and not (values.name is None and {*ids} == {*rows})
+    return ids != rows and not (values.name is None and set(ids) == set(rows))
 
 
 def _spelt(index: pd.Index) -> list[str]:
@@ -103,6 +104,7 @@ def _spelt(index: pd.Index) -> list[str]:
 def finite(values: np.ndarray, index: pd.Index, what: str) -> Array:
     """The values as numbers, or an error that names the labels of those that are not."""
     numbers = pd.to_numeric(pd.Series(values), errors="coerce").to_numpy(float, na_value=np.nan)
-    if (wrong := ~np.isfinite(numbers)).any():
+    wrong = ~np.isfinite(numbers)
+    if wrong.any():
         raise InputError(f"The {what} is not a finite number for {listing(_spelt(index[wrong]))}.")
     return numbers

@@ -30,7 +30,7 @@ class GammaPrior:
         """Fit the prior by maximum likelihood to earlier estimates of the variance."""
         from scipy.stats import gamma
 
-        values = np.array([*variances], float)
+        values = np.array(list(variances), float)
         if not ((values > 0) & np.isfinite(values)).all() or len(np.unique(values)) < 2:
             raise InputError(
                 "A gamma prior is fitted to at least two different, positive variances. A zero "

@@ -114,7 +114,9 @@ class Results:
         if model.is_assumed is not None:
             flags["variance_assumed"] = model.is_assumed & flags["in_sample"]
         # One block of numbers, named afterwards, builds much faster than separate columns.
-        table = pd.DataFrame(np.array([*columns.values()]).T, self.layout.index.copy(), copy=False)
+        table = pd.DataFrame(
+            np.array(list(columns.values())).T, self.layout.index.copy(), copy=False
+        )
         for position, flag in enumerate(flags.values(), len(columns)):
             table.insert(position, position, flag, allow_duplicates=True)
         table.columns = _headings(*columns, *flags).copy()
@@ -158,7 +160,7 @@ class Results:
         """Their asymptotic or posterior standard errors; NaN for one held or without meaning."""
         variance = self.fit.parameter_variance
         known = np.where(self.fit.free & (variance > 0), variance, np.nan)
-        return pd.Series(np.sqrt(known), [*self.fit.parameters])
+        return pd.Series(np.sqrt(known), list(self.fit.parameters))
 
     @property
     def params(self) -> pd.Series:
@@ -219,7 +221,8 @@ class Results:
         Examples
         --------
         >>> import sae_lib as sae
-        >>> table = pd.DataFrame({"area": [*"abcd"], "y": [1, 5, 5, 9], "x": [1, 2, 3, 4], "se": 1})
+        >>> table = pd.DataFrame({"area": list("abcd"), "y": [1, 5, 5, 9], "se": 1})
+        >>> table["x"] = [1, 2, 3, 4]
         >>> result = sae.FayHerriot("y ~ x", table, se="se").fit()
         >>> new = result.predict(pd.DataFrame({"area": ["e"], "x": [5]}))
         >>> new["estimate"].round(1).to_dict()
@@ -371,7 +374,7 @@ class Results:
         unknown = weights.index[~weights.index.isin(index) | weights.index.duplicated()]
         if len(unknown):
             raise InputError(
-                f"The weights have unknown or repeated rows: {listing([*map(str, unknown)])}."
+                f"The weights have unknown or repeated rows: {listing(list(map(str, unknown)))}."
             )
         values = weights.reindex(index, fill_value=0).apply(pd.to_numeric, errors="coerce")
         invalid = ~np.isfinite(values.to_numpy(float)).all(axis=1)

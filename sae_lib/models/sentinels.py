@@ -16,7 +16,7 @@ def is_sentinel(values: Array) -> Mask:
     """
     if not {np.fmin.reduce(values), np.fmax.reduce(values)} & _SUSPECT:
         return np.zeros(len(values), bool)
-    suspect = np.isin(values, [*_SUSPECT])
+    suspect = np.isin(values, list(_SUSPECT))
     others = values[~suspect & ~np.isnan(values)]
     unlike = (abs(values) > 5 * abs(others).max(initial=0)) | ((values < 0) & (others >= 0).all())
-    return suspect & unlike | np.isin(values, [*_CERTAIN])
+    return suspect & unlike | np.isin(values, list(_CERTAIN))

@@ -34,7 +34,7 @@ def explains_slips(method: Callable[P, T]) -> Callable[P, T]:
             try:
                 signature.bind(*args, **keywords)
             except TypeError as error:
-                known = [*signature.parameters][1:]
+                known = list(signature.parameters)[1:]
                 raise ArgumentError(_advice(name, known, keywords, error)) from None
             raise
 

@@ -99,10 +99,23 @@ def smooth_variances(
     per_cent: bool | None = None,
     assumed: str | None = None,
 ) -> pd.DataFrame:
-    """Return a copy with ``smoothed_variance`` and, for rates, ``effective_size``.
+    r"""Return a copy with ``smoothed_variance`` and, for rates, ``effective_size``.
 
     ``direct`` names the estimates; the other arguments are those of :func:`recommended_fit`. The
     stated errors set the level, and so the design effect. The sizes only share it out.
+
+    Notes
+    -----
+    .. math:: \tilde\psi_d = \frac{V}{n_d} \cdot \frac{20 \bar\kappa + f_d \hat\kappa_d}{20 + f_d}
+
+    Here :math:`\hat\kappa_d = n_d \hat\psi_d / V(y_d)` is an area's own dispersion, and
+    :math:`\bar\kappa` pools those of all areas. For a mean, :math:`V = 1` and
+    :math:`f_d = n_d - 1`. For a rate, :math:`V = p(1 - p)`, in the result at the overall rate,
+    and :math:`f_d` is multiplied by the lesser of the mean rate and its complement.
+
+    References
+    ----------
+    Wolter (2007), *Introduction to Variance Estimation*, 2nd edition, chapter 7.
 
     Examples
     --------

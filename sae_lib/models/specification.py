@@ -53,8 +53,21 @@ class Specification:
         sampling_correlation: float | Sequence[float] | None = None,
         sampling_covariance: pd.DataFrame | None = None,
     ) -> None:
+        # What it takes to specify the same model for a longer table.
         self._arguments: dict[str, Any] = {
-            k: v for k, v in locals().items() if k not in ("self", "table")
+            "area": area,
+            "variance": variance,
+            "se": se,
+            "ree": ree,
+            "transformation": transformation,
+            "back_transformation": back_transformation,
+            "per_cent": per_cent,
+            "sample_size": sample_size,
+            "assumed": assumed,
+            "time": time,
+            "time_effects": time_effects,
+            "sampling_correlation": sampling_correlation,
+            "sampling_covariance": sampling_covariance,
         }
         latent = 0 if neighbours is None else len(neighbours.latent)
         self.layout = layout = Layout(table, area, time, latent)
@@ -124,8 +137,7 @@ class Specification:
                 table[name] = pd.Categorical(table[name], levels.dropna())
         near = self.neighbours and self.neighbours.including(new.areas)
         model = copy.copy(self)
-        arguments: dict[str, Any] = self._arguments | {"formula": self.formula, "neighbours": near}
-        Specification.__init__(model, table=table, **arguments)
+        Specification.__init__(model, self.formula, table, neighbours=near, **self._arguments)
         return model
 
     @property

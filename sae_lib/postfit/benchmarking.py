@@ -76,7 +76,7 @@ def aggregate(
     Examples
     --------
     >>> import sae_lib as sae
-    >>> table = pd.DataFrame({"area": [*"abcd"], "y": [1, 5, 5, 9], "se": 1, "N": [1, 1, 1, 5]})
+    >>> table = pd.DataFrame({"area": list("abcd"), "y": [1, 5, 5, 9], "se": 1, "N": [1, 1, 1, 5]})
     >>> result = sae.FayHerriot("y ~ 1", table, se="se").fit()
     >>> aggregate(result, "N").loc["all", ["direct", "estimate"]].round(2).tolist()
     [7.0, 6.81]
@@ -138,10 +138,14 @@ def benchmark(
 
     :doc:`/book/reference/publishing` gives the MSE.
 
+    References
+    ----------
+    Rao and Molina (2015), *Small Area Estimation*, 2nd edition, chapter 6.
+
     Examples
     --------
     >>> import sae_lib as sae
-    >>> table = pd.DataFrame({"area": [*"abcd"], "y": [1, 5, 5, 9], "se": 1, "N": [1, 1, 1, 5]})
+    >>> table = pd.DataFrame({"area": list("abcd"), "y": [1, 5, 5, 9], "se": 1, "N": [1, 1, 1, 5]})
     >>> result = sae.FayHerriot("y ~ 1", table, se="se").fit()
     >>> benchmark(result, "N")["adjustment"].round(2).tolist()
     [0.19, 0.19, 0.19, 0.19]
@@ -196,7 +200,7 @@ def _targets(
         )
     index, unit = regions.index, regions.size if total else 1
     if np.isscalar(target) and len(index) > 1:
-        raise InputError(f"Give one target for each of {listing([*index])}, in a Series.")
+        raise InputError(f"Give one target for each of {listing(list(index))}, in a Series.")
     wanted, error = regions.mean(direct), np.zeros(len(index))
     if target is not None:
         wanted = values_for(index, target, "target", gaps=True) / unit
@@ -211,7 +215,7 @@ def _targets(
         raise InputError('target_se must be 0 or more, and goes with source="external".')
     if not met.all():
         why = "the direct estimates miss some areas" if target is None else "none was given"
-        message = f"Not benchmarked, for lack of a target ({why}): {listing([*index[~met]])}."
+        message = f"Not benchmarked, for lack of a target ({why}): {listing(list(index[~met]))}."
         warnings.warn(message, DataWarning, stacklevel=3)
     return wanted, error / unit
 

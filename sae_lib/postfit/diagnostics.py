@@ -40,6 +40,16 @@ class Diagnostics:
         self._table = table.assign(direct=y, direct_se=np.sqrt(psi))
 
     @cached_property
+    def leverage(self) -> pd.Series:
+        """(g1 + g2) / ψ: the whole weight of each row's direct estimate in its own estimate.
+
+        Unlike ``shrinkage``, it counts the weight through the coefficients. It is 0 if unsampled.
+        """
+        gls = self._fit.gls
+        mse = cells(gls.problem.periods).blup_mse(gls)[0, self._layout.cell_of]
+        return (mse / self._table["direct_se"] ** 2).fillna(0).rename("leverage")
+
+    @cached_property
     def residuals(self) -> pd.DataFrame:
         """For each direct estimate, its ``residual`` from the model's estimate.
 
@@ -51,7 +61,7 @@ class Diagnostics:
         at_parameters = (
             table["direct"] - flat(gls.predict(self._fit.y[None, None]).estimate)[0, 0, rows]
         )
-        variance = psi - cells(gls.problem.periods).blup_mse(gls)[0, rows]
+        variance = psi * (1 - self.leverage)
         columns = {
             "residual": residual,
             "scaled": residual / table["direct_se"],
@@ -199,7 +209,7 @@ class Diagnostics:
             if self._fit.gls.weights:
                 weights = among.weights(by_area.index)
                 tests[period] = self._against_the_model(tests[period], part.index, weights)
-        return pd.DataFrame([*tests.values()], pd.Index([*tests], name="period"))
+        return pd.DataFrame(list(tests.values()), pd.Index(list(tests), name="period"))
 
     @cached_property
     def _simulated(self) -> SimulatedResiduals:

@@ -86,7 +86,7 @@ def stepwise(
     for candidate in [candidates] if isinstance(candidates, str) else candidates:
         factors |= _factors(f"`{candidate}`" if candidate in model.table else candidate)
     factors.pop("1", None)
-    columns, dropped = _usable(model, [*factors], own, intercept)
+    columns, dropped = _usable(model, list(factors), own, intercept)
     factors = {term: parts for term, parts in factors.items() if term not in dropped}
     kept = _kept(factors, keep)
 
@@ -135,7 +135,9 @@ def _usable(
     """An orthonormal basis, (m, D, T), for each term, and why some can have none."""
     columns, dropped, observed = {}, {}, model.problem.observed
     earlier = model.problem.basis[:, observed]
-    for term in ["1"] * intercept + terms:
+    if intercept:
+        terms = ["1", *terms]
+    for term in terms:
         try:
             basis = model.with_terms(term if intercept else f"{term} - 1").problem.basis
         except InputError as error:
@@ -198,10 +200,10 @@ def _written(factor: Any) -> str:
 
 def _kept(factors: dict[str, frozenset[str]], keep: Iterable[str]) -> frozenset[str]:
     """The terms asked for, with the parts of any interaction among them."""
-    asked = [keep] if isinstance(keep, str) else [*keep]
+    asked = [keep] if isinstance(keep, str) else list(keep)
     asked = [f"`{term}`" if f"`{term}`" in factors else term for term in asked]
     if unknown := [term for term in asked if term not in factors]:
         raise InputError(
-            f"The formula has no term {listing(unknown)}. It has: {listing([*factors])}."
+            f"The formula has no term {listing(unknown)}. It has: {listing(list(factors))}."
         )
     return frozenset(t for t in factors if any(factors[t] <= factors[other] for other in asked))

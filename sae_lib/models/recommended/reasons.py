@@ -109,7 +109,8 @@ def _on_errors(model: RecommendedModel) -> list[str]:
             "No sample sizes were given, so the sampling errors could not be smoothed. If the "
             "samples are small, the intervals may be too narrow."
         ]
-    elif sampled.whole and (ratio := np.nanmedian(sampled.sizes / model.weights)) > 1.5:
+    elif sampled.whole and np.nanmedian(sampled.sizes / model.weights) > 1.5:
+        ratio = np.nanmedian(sampled.sizes / model.weights)
         reasons.append(
             f"The stated errors are those of simple random samples {ratio:.1f} times smaller than "
             "the stated sizes, as happens in clustered surveys. The errors were followed."
