@@ -121,3 +121,16 @@ def test_the_manuals_worked_example():
     page = Path(__file__).parents[2] / "book/reference/publishing.md"
     outcome = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert outcome.attempted and not outcome.failed
+
+
+def test_leverage_is_the_weight_of_an_areas_own_estimate():
+    table = Case("cs36").table.copy()
+    table.loc[3, "y"] = np.nan
+    table["own"] = 1.0 * (table.index == 0)
+
+    def fit(shift):
+        moved = table.assign(y=table["y"] + shift * (table.index == 5))
+        return sae.FayHerriot("y ~ x1 + own", moved, variance="psi").fit(fixed={"sigma2_area": 90})
+
+    weight = (fit(1).fittedvalues - fit(0).fittedvalues).iloc[5]
+    assert_allclose(Diagnostics(fit(0)).leverage.iloc[[0, 3, 5]], [1, 0, weight])
