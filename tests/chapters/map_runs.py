@@ -1,5 +1,6 @@
 """Run an analysis under plain papermill, as a user would."""
 
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +16,7 @@ class Run(NamedTuple):
     shown: str  # every output but images
     html: str  # those that a browser renders
     last: str  # what the last cell renders
-    markdown: str
+    markdown: str  # without the links' addresses
     estimates: pd.DataFrame
     files: set[str]
 
@@ -33,12 +34,13 @@ def run(chapter, folder, **parameters):
     outputs = [output for cell in cells for output in cell.get("outputs", [])]
     assert [output["text"] for output in outputs if output.get("name") == "stderr"] == []
     html = [_html(cell) for cell in cells]
+    prose = "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
     estimates = pd.read_csv(folder / "out" / "estimates.csv", dtype={"area": str})
     return Run(
         "\n".join([*(output.get("text", "") for output in outputs), *html]),
         "\n".join(html),
         html[-1],
-        "\n".join(cell.source for cell in cells if cell.cell_type == "markdown"),
+        re.sub(r"\]\(.*?\)", "]", prose),
         estimates.set_index(["model", "area"]),
         {path.stem for path in (folder / "out").glob("*/*")},
     )
