@@ -21,6 +21,12 @@ from performance.machine import describe
 SIDE = 600_000  # metres
 COMMAND = [sys.executable, "-m", "sae_book.cli"]
 RELEASE = "import sae_book, sys; sae_book.release(**dict(zip(sys.argv[1::2], sys.argv[2::2])))"
+METER = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(used.ru_utime + used.ru_stime, used.ru_maxrss)
+"""
 
 
 def country(areas: int, rng: np.random.Generator) -> gpd.GeoDataFrame:
@@ -77,15 +83,11 @@ def as_options(parameters: list[str]) -> list[str]:
 def measure(command: list[str], folder: Path) -> tuple[float, float]:
     """The CPU seconds and the peak gigabytes of a command and its children."""
     threads = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
-    process = subprocess.Popen(
-        command, cwd=folder, env=os.environ | threads, stdout=subprocess.DEVNULL
-    )
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    per_gigabyte = 1e9 if sys.platform == "darwin" else 1e9 / 1024
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / per_gigabyte
+    # Through a small process, since on Linux a child starts with its parent's peak.
+    meter = [sys.executable, "-c", METER, *command]
+    said = subprocess.check_output(meter, cwd=folder, env=os.environ | threads)
+    seconds, peak = map(float, said.split())
+    return seconds, peak / (1e9 if sys.platform == "darwin" else 1e9 / 1024)
 
 
 ON_TABLES: dict[str, Callable[[list[str]], list[str]]] = {

@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
@@ -126,6 +127,26 @@ def test_no_withheld_estimate_follows_from_the_totals(seed):
     sums = np.array([(areas.table["region"] == name) | (name == "all") for name in totals])
     freedom = null_space((sums * areas.table["population"].to_numpy())[:, is_withheld])
     assert "all" in totals and (np.linalg.norm(freedom, axis=1) > 1e-6).all()
+
+
+def test_an_area_with_no_weight_is_no_cover_for_a_withheld_one():
+    areas = grid_areas(side=4, mapped=False)
+    table = areas.table.drop(columns="region").rename(columns={"population": "survey_population"})
+    table.loc[0, ["x", "spending_eur", "survey_population"]] = [20, np.nan, np.nan]
+    table.loc[1, ["size", "se"]] = [2, 0.01]
+    assert of_areas(publish(replace(areas, table=table)))["estimate"].isna().sum() == 3
+
+
+def test_the_members_of_two_households_are_two_respondents():
+    households = np.r_[np.repeat([0, 1], 12), np.arange(2, 242)]
+    areas = np.r_[np.zeros(24, int), 1 + np.arange(240) % 8]
+    incomes = np.random.default_rng(1).normal(2000, 300, 242)[households]
+    persons = pd.DataFrame(
+        {"area": [f"D{n}" for n in areas], "hhid": households, "income": incomes}
+    )
+    given = {"formula": "income ~ 1", "columns": "household=hhid,psu=none"}
+    rows = of_areas(sae_book.release(data=persons.assign(weight=150), **given))
+    assert list(rows.index[rows["direct"].isna()]) == ["D0"]
 
 
 def test_no_secret_direct_estimate_follows_from_a_benchmark():

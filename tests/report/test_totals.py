@@ -12,6 +12,7 @@ import sae_lib as sae
 from sae_book.parameters import DataParameters
 from sae_book.report import fitting
 from sae_book.report.release import Release
+from sae_lib.errors import InputError
 from tests.report.tables import (
     CASES,
     HOUSEHOLDS,
@@ -107,6 +108,14 @@ def test_a_benchmarked_release_has_the_librarys_errors_and_states_its_total(tmp_
     assert_allclose(release.estimates.query("published")[columns], theirs[columns])
     assert_allclose(release.table.query("level == 'total'")["estimate"], targets)
     assert "The overall figure is 22.5 EUR" in words(page_of(tmp_path))
+
+
+def test_a_target_that_no_rate_can_meet_is_refused_in_a_runs_terms():
+    areas = grid_areas(side=3, is_rate=True, per_cent=True)
+    with pytest.raises(InputError, match="run from 0 to 100"):
+        publish(areas, benchmark_to="170")
+    with pytest.raises(InputError, match="outside 0 to 100.*unit of benchmark_to"):
+        of_areas(publish(areas, benchmark_to="99", model="recommended"))
 
 
 def test_a_comparison_with_the_published_models_name_gives_way_to_it():

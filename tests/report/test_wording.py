@@ -160,6 +160,14 @@ def test_the_page_says_which_sampling_correlation_was_used(tmp_path, model, corr
     assert said in words(page_of(tmp_path))
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1250"])
+def test_the_offices_words_are_read_as_they_were_saved(tmp_path, encoding):
+    text = "Dane pochodzą z badania budżetów gospodarstw domowych. Źródło: urząd w Łodzi."
+    (tmp_path / "about.md").write_text(text, encoding=encoding)
+    publish(grid_areas(side=3), tmp_path / "out", about=tmp_path / "about.md")
+    assert words(page_of(tmp_path / "out").select_one(".about")) == text
+
+
 def test_a_map_says_its_year_and_that_it_is_simulated(tmp_path):
     sae_book.release(model="fay_herriot", output_dir=tmp_path)
     assert page_of(tmp_path).select_one(".sae-map .sae-title").text == "2022, simulated"

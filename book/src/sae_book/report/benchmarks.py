@@ -66,15 +66,19 @@ class Benchmarks:
         index = result.as_fitted.index
         # A region with no survey has no weights, and is left alone whatever they are.
         weights = people.where(totals > 0, 1.0).set_axis(index)
-        with warnings.catch_warnings(action="ignore", category=DataWarning):
-            table = sae.benchmark(
-                result,
-                weights,
-                targets.where(self.has_target).groupby(keys).first(),
-                by=self._regions.set_axis(index).rename("region"),
-                method="ratio" if (fitted["estimate"] > 0).all() else "difference",
-                source="survey",
-            )
+        try:
+            with warnings.catch_warnings(action="ignore", category=DataWarning):
+                table = sae.benchmark(
+                    result,
+                    weights,
+                    targets.where(self.has_target).groupby(keys).first(),
+                    by=self._regions.set_axis(index).rename("region"),
+                    method="ratio" if (fitted["estimate"] > 0).all() else "difference",
+                    source="survey",
+                )
+        except InputError as error:  # its remedy is an argument that a run does not have
+            remedy = "Check benchmark_by, and the unit of benchmark_to."
+            raise InputError(error.fault, parameter="benchmark_to", remedy=remedy) from None
         return table["adjustment"].set_axis(self.groups.index)
 
     def far_from(self, result: sae.Results, limit: float) -> list[str]:
@@ -89,12 +93,12 @@ class Benchmarks:
 
     def _read_targets(self, given: Any) -> dict[str, float]:
         known, whole = list(self.groups.unique()), self._areas.whole
-        if isinstance(given, Mapping):
-            given = [f"{name}={value}" for name, value in given.items()]
+        if not isinstance(given, Mapping):
+            given = dict(item.rpartition("=")[::2] for item in items_of(given))
         targets = {}
-        for item in items_of(given):
-            name, _, value = item.rpartition("=")
-            name = name.strip() or (known[0] if len(known) == 1 else "")
+        for key, value in given.items():
+            item = f"{key}={value}".removeprefix("=")
+            name = str(key).strip() or (known[0] if len(known) == 1 else "")
             number = pd.to_numeric(value, errors="coerce")
             if name not in known or not np.isfinite(number):
                 raise InputError(

@@ -38,7 +38,7 @@ def area_map(one: Indicator, about: str) -> str:
         between = [say("table", "range", low=low, high=high) for low, high in pairwise(limits)]
         scale = replace(scale, labels=[f"≤ {limits[0]}", *between, f"> {limits[-1]}"])
     tips = pd.Series([_tip(one, row) for row in rows.itertuples()], rows.index)
-    heading, credit = [str(one.period)], shapes.attrs.get("credit", "")
+    heading, credit = [one.when], shapes.attrs.get("credit", "")
     if "simulated" in one.areas.provenance:
         heading.append(say("page", "simulated"))
     return map_component(

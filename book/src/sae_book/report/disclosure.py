@@ -102,6 +102,7 @@ def _among_areas(figures: pd.DataFrame) -> list[pd.Series]:
     """A region's areas, the whole's areas, and the whole's regions, wherever there are totals."""
     has_totals = (figures["level"] != "area") | figures["benchmark"].notna()
     rows = figures[has_totals.groupby([figures["component"], figures["year"]]).transform("any")]
+    rows = rows[rows["people"] != 0]  # an area with no weight is no term of a sum
     has_regions = (rows["level"] == "region").any()
     return [
         _groups(rows, ["component", "year", "region"]),

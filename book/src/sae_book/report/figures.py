@@ -41,7 +41,7 @@ def figures_of(
     rows = rows.reindex(columns=[*rows, *absent])
     people = populations(component.areas)
     if people is None:
-        return rows
+        return rows.assign(people=np.nan)
     return _with_totals(rows.assign(people=people), component, ratios, parameters.seed)
 
 
@@ -73,13 +73,14 @@ def _area_rows(component: Component, adjustments: pd.Series, benchmark_by: str) 
             "name": table["name"],
             "year": periods_of(areas),
             "region": regions,
-            "size": pd.to_numeric(table["size"]) if "size" in table else np.nan,
+            "size": table.get("respondents", table.get("size", np.nan)),
             "after_break": table.get("after_break", False),
             "assumed": fitted.get("variance_assumed", False),
             "adjustment": adjustments,
             "benchmark": None,
         }
     )
+    rows["size"] = rows["size"].astype(float)
     if component.benchmarks:
         has_target = component.benchmarks.has_target
         rows["benchmark"] = component.benchmarks.groups.where(has_target)

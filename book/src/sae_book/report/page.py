@@ -84,7 +84,7 @@ def first_picture(one: Indicator) -> Picture | None:
 
 
 def _dated(one: Indicator) -> str:
-    return f"{one.title} ({one.period})" if one.period else one.title
+    return f"{one.title} ({one.when})" if one.when else one.title
 
 
 def _section(one: Indicator) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 import sae_lib as sae
+from sae_book.io.files.encoding import decode
 from sae_book.io.loading.area_table import AreaTable
 from sae_book.parameters import DataParameters, Parameters
 from sae_book.report import export, fitting, outputs, record
@@ -67,7 +68,10 @@ class Release:
             parameters = DataParameters.of(parameters.model_dump(include=_CHOICES))
         self.parameters = parameters
         self.outputs, self.summary = outputs.Outputs(), outputs.Summary(name)
-        self._about = _read_about(parameters.about)
+        self._about = ""
+        if parameters.about:
+            text = decode(Path(parameters.about).expanduser().read_bytes(), None)
+            self._about = "\n".join(text.removeprefix("\ufeff").splitlines())
         self._taken: dict[str, tuple[AreaTable, Benchmarks | None, Previous | None]] = {}
         self._kept: dict[tuple[str, str, Any], pd.DataFrame] = {}
         self._components: dict[str, Component] = {}
@@ -76,10 +80,8 @@ class Release:
     def warn(self, warning: Warning | str, opening: str = "") -> None:
         """Record a warning, once."""
         message = str(warning)
-        if isinstance(warning, Message) and warning.parameter not in (
-            "",
-            *self.record["parameters"],
-        ):
+        settable = ["", *self.record["parameters"]]
+        if isinstance(warning, Message) and warning.parameter not in settable:
             message = warning.fault  # its remedy is an argument that a run does not have
         message = opening + message
         if message not in self.warnings:
@@ -259,10 +261,3 @@ class Release:
         if is_listed:
             tables = {name: rows.assign(component=name) for name, rows in tables.items()}
         return pd.concat(tables.values(), ignore_index=True)
-
-
-def _read_about(path: str) -> str:
-    try:
-        return Path(path).expanduser().read_text(encoding="utf-8-sig") if path else ""
-    except UnicodeDecodeError:
-        raise InputError(f"The about file {path} is not UTF-8 text. Save it as that.") from None

@@ -54,7 +54,7 @@ finding:
   no_marks: No area's {real}change is larger than its margin of error.
   above: "Clearly above the overall figure: {names}."
   below: "Clearly below the overall figure: {names}."
-  no_sides: No area differs clearly from the overall figure.
+  no_sides: No published estimate differs clearly from the overall figure.
   revised: "Earlier figures are revised, typically by {typical}. The most is for {place}: {change}."
   not_revised: No earlier figure is revised.
   withheld: {one: "{count} estimate is withheld.", other: "{count} estimates are withheld."}

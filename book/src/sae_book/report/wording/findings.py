@@ -16,7 +16,7 @@ def scope(one: Indicator) -> str:
         "scope", "voivodships" if are_voivodships else "areas", count=len(one.latest)
     )
     unit = one.language("scope", "per_cent") if one.unit == "%" else one.unit
-    return " · ".join(filter(None, [str(one.period), count, unit, one.prices]))
+    return " · ".join(filter(None, [one.when, count, unit, one.prices]))
 
 
 def findings(one: Indicator) -> list[str]:
@@ -103,7 +103,8 @@ def _total(one: Indicator) -> str:
     change = _change(one, total, "change")
     if one.real == "real_change":
         change = say("finding", "and_real", change=change, real=_change(one, total, "real_change"))
-    if one.real and not total["mark"]:
+    is_clear = total["mark"] if one.real else total["change_lower"] * total["change_upper"] > 0
+    if not is_clear:
         change = say("finding", "within_error", change=change)
     is_real = one.real == "change" and not one.areas.is_rate
     key = "total_real_change" if is_real else "total_change"
@@ -173,7 +174,7 @@ def _changes(one: Indicator) -> str:
 
 
 def _sides(one: Indicator) -> str:
-    if one.total is None:
+    if one.total is None or one.latest["estimate"].isna().all():
         return ""
     say, rows = one.language, one.latest.sort_values("estimate", kind="stable")
     sides = {"above": rows["label"][rows["side"] == "above"][::-1]}

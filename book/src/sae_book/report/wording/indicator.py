@@ -80,6 +80,14 @@ class Indicator:
         return shown_period(self.rows)
 
     @cached_property
+    def when(self) -> str:
+        """That period in words, or the periods that were pooled into one."""
+        for notice in self.areas.reading.notices:
+            if notice.kind == "pooled":
+                return self.language.listing(notice.periods)
+        return str(self.period)
+
+    @cached_property
     def before(self) -> Any:
         """The period before that, if there is one."""
         return max((period for period in self.periods if period < self.period), default=None)

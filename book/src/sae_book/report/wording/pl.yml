@@ -55,7 +55,7 @@ finding:
   no_marks: W żadnym obszarze zmiana {real}nie wykracza poza granice błędu.
   above: "Istotnie powyżej wartości ogółem: {names}."
   below: "Istotnie poniżej wartości ogółem: {names}."
-  no_sides: Żaden obszar nie różni się istotnie od wartości ogółem.
+  no_sides: Żadne publikowane oszacowanie nie różni się istotnie od wartości ogółem.
   revised: "Wcześniejsze dane zrewidowano, zwykle o {typical}. Największa rewizja ({place}) to {change}."
   not_revised: Wcześniejszych danych nie zrewidowano.
   withheld:
