@@ -192,6 +192,13 @@ def test_an_estimate_that_repeats_two_like_respondents_is_withheld():
     assert np.isnan(of_areas(publish(areas))["estimate"]["D03"])
 
 
+def test_an_estimate_that_a_term_of_its_own_ties_to_one_respondent_is_withheld():
+    areas = grid_areas(side=4, mapped=False)
+    areas.table.loc[3, ["size", "region"]] = [1, "island"]
+    release = publish(replace(areas, formula="spending_eur ~ x + C(region)"), model="recommended")
+    assert "not public" in of_areas(release)["flag_reason"]["D03"]
+
+
 def test_withheld_rates_are_in_no_file_and_the_lowest_is_of_those_published(tmp_path):
     given = {"data": CASES / "withheld.csv", "formula": "poverty ~ pay", "kind": "per_cent"}
     release = sae_book.release(**given, year=2022, output_dir=tmp_path / "first")

@@ -114,7 +114,7 @@ def test_a_target_that_no_rate_can_meet_is_refused_in_a_runs_terms():
     areas = grid_areas(side=3, is_rate=True, per_cent=True)
     with pytest.raises(InputError, match="run from 0 to 100"):
         publish(areas, benchmark_to="170")
-    with pytest.raises(InputError, match="outside 0 to 100.*unit of benchmark_to"):
+    with pytest.raises(InputError, match="possible range.*unit of benchmark_to"):
         of_areas(publish(areas, benchmark_to="99", model="recommended"))
 
 

@@ -77,8 +77,10 @@ class Benchmarks:
                     source="survey",
                 )
         except InputError as error:  # its remedy is an argument that a run does not have
-            remedy = "Check benchmark_by, and the unit of benchmark_to."
-            raise InputError(error.fault, parameter="benchmark_to", remedy=remedy) from None
+            raise InputError(
+                "The targets would take some estimates outside their possible range. Check "
+                "benchmark_by, and the unit of benchmark_to."
+            ) from error
         return table["adjustment"].set_axis(self.groups.index)
 
     def far_from(self, result: sae.Results, limit: float) -> list[str]:
