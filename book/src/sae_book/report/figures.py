@@ -80,7 +80,7 @@ def _area_rows(component: Component, adjustments: pd.Series, benchmark_by: str) 
             "benchmark": None,
         }
     )
-    rows["size"] = rows["size"].astype(float)
+    rows["size"] = pd.to_numeric(rows["size"], errors="coerce").astype(float)
     if component.benchmarks:
         has_target = component.benchmarks.has_target
         rows["benchmark"] = component.benchmarks.groups.where(has_target)
