@@ -201,7 +201,7 @@ def test_one_noisy_area_leaves_the_others_covered():
 
 def test_no_cases_at_all_give_estimates_near_zero():
     table = pd.read_csv(CASES / "all_rates_zero.csv")
-    rows = sae_book.release(data=table, formula="poverty ~ x", kind="share").estimates
+    rows = sae_book.release(data=table, formula="poverty ~ x", assume_error="deff=1").estimates
     # With no cases among n people, the rule of three puts the 95% limit at 3 / n.
     sizes = table.filter(regex="^(n|size)$").squeeze()
     assert rows["estimate"].median() < 3 / sizes.sum() and (rows["upper"] < 3 / sizes).all()
