@@ -60,7 +60,7 @@ def _sheets(indicators: Sequence[Indicator], about: str) -> dict[str, pd.DataFra
         "revisions": (rows.dropna(subset="previous"), ["previous", "estimate", "revision"]),
     }
     headings = dict(say.messages["table"])
-    if indicators[0].is_experimental:
+    if all(one.is_experimental for one in indicators if one.basis):
         headings |= {"estimate": headings["experimental"], "direct": headings["official"]}
     found = {}
     for key, (table, columns) in sheets.items():
@@ -93,7 +93,7 @@ def _notes(indicators: Sequence[Indicator], about: str) -> pd.DataFrame:
     say = indicators[0].language
     topics = [(one.title, [findings.scope(one), *findings.findings(one)]) for one in indicators]
     topics.append((say("topic", "notices"), findings.notices(indicators)))
-    topics.append((say("topic", "symbols"), list(listing.blanks(indicators[0]))))
+    topics.append((say("topic", "symbols"), findings.together(indicators, listing.blanks)))
     topics.extend(quality.quality_note(indicators).items())
     topics.append((say("page", "about"), list(filter(None, about.strip().split("\n\n")))))
     rows = [(topic, sentence) for topic, sentences in topics for sentence in sentences]

@@ -95,6 +95,7 @@ source:
   line: "Source: {source}."
   own: model estimates from the publisher's own data
   simulated: model estimates from simulated data
+  remainder: the estimates of the total, less those of its parts
   shipped: Statistics Poland, and model estimates from its figures
   official: official statistics, and model estimates from them
 

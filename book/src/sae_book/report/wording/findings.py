@@ -53,10 +53,9 @@ def together(
     for one in fitted:
         for sentence in dict.fromkeys(sentences(one)):
             titles.setdefault(sentence, []).append(one.title)
-    return [
-        sentence if len(of) == len(fitted) else f"{', '.join(of)}: {sentence}"
-        for sentence, of in titles.items()
-    ]
+    shared = [sentence for sentence, of in titles.items() if len(of) == len(fitted)]
+    rest = [f"{', '.join(of)}: {text}" for text, of in titles.items() if text not in shared]
+    return shared + rest
 
 
 def revisions(one: Indicator) -> pd.DataFrame:

@@ -104,6 +104,7 @@ source:
   line: "Źródło: {source}."
   own: oszacowania modelowe na podstawie danych własnych
   simulated: oszacowania modelowe na podstawie danych symulowanych
+  remainder: oszacowania całości pomniejszone o oszacowania składników
   shipped: GUS oraz oszacowania modelowe na podstawie danych GUS
   official: statystyka publiczna oraz oszacowania modelowe na jej podstawie
 

@@ -34,6 +34,8 @@ def source(one: Indicator) -> str:
     key = "own"
     if "simulated" in one.areas.provenance:
         key = "simulated"
+    elif one.basis is None:
+        key = "remainder"
     elif one.areas.is_official and "user's" not in one.areas.provenance:
         key = "shipped"
     elif one.areas.is_official:
