@@ -1,1 +1,0 @@
-"""The lessons' figures and tables, a module for each lesson."""
