@@ -82,15 +82,17 @@ def test_time_effects_are_drawn_from_the_dense_conditional():
     assert abs((np.cov(draws) - dense) / scale).max() < 0.04  # four Monte Carlo errors
 
 
-@pytest.mark.parametrize("case", ["rate", "rate_map", "rate_map_years", "mean_map_years"])
+@pytest.mark.parametrize(
+    "case", ["rate", "rate_map", "rate_map_years", "mean_map_years", "repeated_years"]
+)
 def test_the_posterior_is_that_of_a_long_run_of_jags(case):
     table, theirs = (pd.read_csv(REFERENCE / f"{name}.csv") for name in ("data", f"jags_{case}"))
     near = sae.Neighbours.from_pairs(pd.read_csv(REFERENCE / "pairs.csv"))
     roles = {"neighbours": near if "map" in case else None, "time": "year"}
-    roles["sampling_correlation"] = 0
+    roles |= {"population": "people"} if "repeated" in case else {"sampling_correlation": 0}
     roles |= {"size": "n", "rate": True} if "rate" in case else {"variance": "psi"}
     table = table if "years" in case else table[table["year"] == 1]
-    fit = sae.recommended_fit(f"{case[:4]} ~ x", table, **roles).fit
+    fit = sae.recommended_fit(f"{case.split('_')[0]} ~ x", table, **roles).fit
     # JAGS has no step that moves the draws to the survey's level, so they are taken before it.
     draws = (expit(fit.eta) if "rate" in case else fit.eta).reshape(len(fit.eta), -1)
     assert (abs(draws.mean(axis=0) - theirs["estimate"]) / theirs["se"]).max() < 0.15

@@ -160,3 +160,10 @@ def test_a_fit_too_large_for_the_memory_is_refused_beforehand():
     require_room(380, 10)
     with pytest.raises(sae.TooLargeError, match="100,000,000 areas over 10 periods"):
         require_room(10**8, 10)
+
+
+def test_a_millionaire_in_an_areas_only_cluster_does_not_make_it_rich():
+    table = towns(3).assign(clusters=lambda t: t["size"] // 5, variance_method="taylor")
+    table.loc[20, ["income", "size", "clusters", "variance_method"]] = [15_000, 8, 1, "gvf"]
+    result = sae.recommended_fit("income ~ x", table, se="se", size="size", psus="clusters")
+    assert result.estimates.loc[20, "estimate"] < 2 * table.loc[20, "truth"]

@@ -15,6 +15,7 @@ from sae_lib.engine.arrays import Array, Mask
 POWER = 1.5  # between a count's 1 and a constant coefficient of variation's 2
 POOLED_WEIGHT = 6  # the degrees of freedom that the pooled dispersion counts for in each area
 APART = 7  # robust standard deviations from the pool, at which an area keeps its own dispersion
+_MOST_POOLED = 10  # times the pooled dispersion; what an area has beyond that stays with it
 _LEAST_SPREAD = 0.3  # of a χ²'s; the rates of simple random samples show no spread at all
 
 
@@ -76,7 +77,8 @@ def moderated(own: Array, weights: Array, freedom: Array) -> Array:
     """Each area's dispersion: the pooled one, moved towards its own as far as that is known.
 
     An area far from all the rest keeps its own, and stays out of the pool. It may be fully counted
-    or more clustered. Or it has one rich household, which must not pass for a rich area.
+    or more clustered. Or it has one rich household, which must not pass for a rich area, however
+    few the degrees of freedom that show it.
     """
     counts = weights > 0
     pooled = np.median(own[counts])
@@ -88,7 +90,7 @@ def moderated(own: Array, weights: Array, freedom: Array) -> Array:
         belongs = np.exp(-((gaps / spread / APART) ** 4))
         pooled = np.average(own[counts], weights=(weights * belongs)[counts])
     share = belongs * POOLED_WEIGHT / (POOLED_WEIGHT + freedom)
-    return share * pooled + (1 - share) * own
+    return np.maximum(share * pooled + (1 - share) * own, own - _MOST_POOLED * pooled)
 
 
 def pilot_regression(evidence: Evidence, basis: Array, takes_log: bool) -> Array:

@@ -17,14 +17,17 @@ data$n <- 40
 data$rate <- rbinom(D * T, 40, plogis(eta - 1.2)) / 40
 data$psi <- round(runif(D, 0.03, 0.3), 3)[data$area]
 data$mean <- round(eta + sqrt(data$psi) * rnorm(D * T), 3)
-data[data$area == 13 | (data$area == 2 & data$year == 3), c("rate", "mean")] <- NA
+errors <- t(chol(toeplitz(0.6^(0:3)))) %*% matrix(rnorm(D * T), T)
+data$repeated <- round(eta + sqrt(data$psi) * c(errors), 3)
+data$people <- round(1000 * exp(rnorm(D)))[data$area]
+data[data$area == 13 | (data$area == 2 & data$year == 3), c("rate", "mean", "repeated")] <- NA
 write.csv(data, "data.csv", row.names = FALSE, na = "")
 pairs <- which(A == 1, arr.ind = TRUE)
 write.csv(data.frame(area = pairs[, 1], neighbour = pairs[, 2]), "pairs.csv", row.names = FALSE)
 
 model <- "model {
   for (i in 1:rows) {
-    eta[i] <- offset + inprod(X[i, ], beta) + v[area[i]] + has_years * u[area[i], year[i]]
+    eta[i] <- offset + inprod(X[i, ], beta) + a[i] * (v[area[i]] + has_years * u[area[i], year[i]])
     %s
   }
   for (k in 1:p) { beta[k] ~ dnorm(0, 1 / (2.5 * unit)^2) }
@@ -36,7 +39,7 @@ model <- "model {
     u[d, 1] <- unit * tau * e[d, 1]
     for (t in 2:4) { u[d, t] <- rho * u[d, t - 1] + unit * tau * sqrt(1 - rho^2) * e[d, t] }
   }
-  sigma ~ dgamma(2, 3); tau ~ dgamma(2, 3); rho ~ dunif(0, 1); share ~ dunif(0, 1)
+  sigma ~ dgamma(3, 4); tau ~ dgamma(2, 4); r ~ dbeta(1, 4); rho ~ dunif(0, 1); share ~ dunif(0, 1)
   phi <- has_map * share
 }"
 
@@ -44,14 +47,25 @@ fit <- function(name, response, has_map, has_years) {
   rows <- if (has_years) data else data[data$year == 1, ]
   y <- rows[[response]]; seen <- !is.na(y)
   X <- model.matrix(if (has_years) ~ x + factor(year) else ~ x, rows)
+  a <- rep(1, nrow(rows))
+  if (response == "repeated") {  # this case also has head counts
+    ends <- quantile(log(rows$people[seen & rows$year == 1]), c(0.1, 0.5, 0.9))
+    size <- pmax(log(rows$people), ends[1])
+    X <- cbind(X, size)
+    a <- exp((ends[2] - pmin(size, ends[3])) / 4)
+  }
   X <- sqrt(sum(seen)) * X %*% solve(qr.R(qr(X[seen, ])))
   given <- list(rows = nrow(rows), X = X, p = ncol(X), area = rows$area, year = rows$year, D = D,
-                root = root, has_map = has_map, has_years = has_years)
+                root = root, a = a, has_map = has_map, has_years = has_years)
   if (response == "rate") {
     likelihood <- "theta[i] <- ilogit(eta[i]); y[i] ~ dbin(theta[i], 40)"
     given <- c(given, list(y = round(40 * y), unit = 1, offset = qlogis(mean(y[seen]))))
   } else {
     likelihood <- "theta[i] <- eta[i]; y[i] ~ dnorm(eta[i], 1 / psi[i])"
+    if (response == "repeated") likelihood <- "theta[i] <- eta[i]; carried[i] <- r * (year[i] > 1)
+      y[i] ~ dnorm(eta[i] + carried[i] * error[i], 1 / (psi[i] * (1 - carried[i]^2)))
+      error[i + 1] <- y[i] - eta[i]"
+    if (response == "repeated") given$error <- c(0, rep(NA, nrow(rows)))
     unit <- 3 * sqrt(mean((y[seen] - mean(y[seen]))^2) + median(rows$psi[seen]))
     given <- c(given, list(y = y, psi = rows$psi, unit = unit, offset = mean(y[seen])))
   }
@@ -67,3 +81,4 @@ fit("rate", "rate", 0, 0)
 fit("rate_map", "rate", 1, 0)
 fit("rate_map_years", "rate", 1, 1)
 fit("mean_map_years", "mean", 1, 1)
+fit("repeated_years", "repeated", 0, 1)
