@@ -128,7 +128,8 @@ def _with_totals(
     totals, shares = _totals(rows, component.areas)
     count = int(np.clip(_MOST_NUMBERS // len(rows), _FEWEST_DRAWS, _DRAWS))
     # Every sum and difference is taken alike of the estimate, its adjustment and its draws.
-    known = np.hstack([rows[["estimate", "adjustment"]], component.result.draws(count, seed).T])
+    known = component.result.draws(count, seed).to_numpy().T
+    known = np.hstack([rows[["estimate", "adjustment"]].to_numpy(), known])
     known = np.vstack([known, shares @ known])
     is_sum = np.arange(len(known)) >= len(rows)
     rows = pd.concat([rows, totals], ignore_index=True)
