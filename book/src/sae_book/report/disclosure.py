@@ -26,7 +26,7 @@ def gives_away(rows: pd.DataFrame, component: Component, parameters: DataParamet
     if not is_secret.any():
         return is_secret
     table = component.areas.table
-    weight = pd.Series(sae.Diagnostics(component.result).leverage.to_numpy(), table.index).reindex(rows.index)
+    weight = sae.Diagnostics(component.result).leverage.set_axis(table.index).reindex(rows.index)
     if "head_count" in table:
         weight = np.fmax(weight, rows["size"] / table["head_count"].reindex(rows.index))
     # The survey's figure for a benchmark's areas together is the mean of their estimates.
