@@ -28,8 +28,9 @@ LARGE = [  # each job, its periods, and its numbers of areas
     (Job("Spatio-temporal + MSE", "Spatio-temporal", "", "STFH+MSE"), 20, [380, 2477]),
     (Job("Stepwise from 40 terms", "Fay-Herriot", "", "stepwise"), 1, [1100]),
     (Job("Recommended", "Fay-Herriot", "", "recommended"), 1, [50]),
-    (Job("Recommended, with a map", "Spatial", "", "recommended"), 1, [380, 4000]),
+    (Job("Recommended, with a map", "Spatial", "", "recommended"), 1, [380, 3800]),
     (Job("Recommended, with a map", "Spatio-temporal", "", "recommended"), 10, [380]),
+    (Job("Recommended, with a map", "Spatio-temporal", "", "recommended"), 5, [2477]),
 ]
 
 
@@ -69,5 +70,5 @@ if __name__ == "__main__":
     print(f"{describe()}\n\n| Job | Areas × years | Seconds | MB |\n|---|--:|--:|--:|")
     for job, periods, sizes in LARGE:
         for areas in sizes:
-            size = f"{areas:,}" + f" × {periods}" * (periods > 1)
+            size = f"{areas:,} × {periods}" if periods > 1 else f"{areas:,}"
             print(f"| {job.title} | {size} | {in_new_process(job, areas, periods)} |", flush=True)

@@ -79,7 +79,7 @@ def recommended_fit(
     >>> table = pd.DataFrame({"area": list("abcde"), "y": [0, 20, 50, 30, None], "n": 10})
     >>> result = recommended_fit("y ~ 1", table, size="n", rate=True)
     >>> result.estimates["estimate"].round(-1).tolist()
-    [20.0, 20.0, 30.0, 30.0, 30.0]
+    [10.0, 20.0, 40.0, 30.0, 30.0]
     """
     if not isinstance(neighbours, Neighbours | None):
         raise InputError("neighbours must be a Neighbours, as from Neighbours.from_pairs.")

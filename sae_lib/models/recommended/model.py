@@ -115,7 +115,7 @@ class RecommendedModel(AreaModel):
         """Choose the link, and weigh each mean by the inverse of its smoothed variance."""
         evidence, y = self.evidence, self.sampled.direct
         seen = self.sampled.seen
-        triangle = np.linalg.qr(self.regression.covariates[seen], mode="r")
+        triangle = np.linalg.qr(self.regression.covariates[seen]).R
         basis = np.linalg.solve(triangle.T, self.regression.covariates.T).T
         # Without a constant, the unit of y would change a fit to its log.
         has_constant = np.allclose(basis[seen] @ basis[seen].sum(axis=0), 1)

@@ -39,7 +39,7 @@ def described(
 ) -> SamplingCorrelation:
     """The correlations of a fit by lag, with 0 at a lag that no two surveys have."""
     known = calendar[surveyed]
-    lags = abs(known[:, None] - known)
+    lags = abs(known[:, None] - known).astype(int)
     by_lag = np.zeros(lags.max() + 1)
     by_lag[lags] = matrix[np.ix_(surveyed, surveyed)]
     consecutive = float(by_lag[np.diff(known).min()])
