@@ -9,7 +9,7 @@ import pytest
 import sae_lib as sae
 from performance import populations, reliability
 from performance.samples import FORMULA, draw
-from sae_book.chapters.real_people import study
+from sae_book.chapters import real_people
 from tests.shared_material import OUTSIDE, needs_outside
 
 ERRORS = {"variance": "psi", "size": "n"}
@@ -144,7 +144,7 @@ def test_awkward_tables_fit(name):
     found = {
         fault for seed in [*range(15), 1445] for fault in reliability.faults(name, seed, False)
     }
-    assert not found & {*reliability.FAULTS}
+    assert not found & set(reliability.FAULTS)
 
 
 @pytest.mark.parametrize(
@@ -162,6 +162,6 @@ def test_it_holds_where_the_plain_model_fails(case):
 @needs_outside
 def test_the_stored_study_is_that_of_this_code():
     case = "Spanish poverty"
-    stored = study.stored().xs(case, level="case", drop_level=False)
+    stored = real_people.stored().xs(case, level="case", drop_level=False)
     again = populations.measure(case, None, stored["seed"].iloc[0], OUTSIDE / "populations")
     np.testing.assert_allclose(again, stored, atol=0.05)

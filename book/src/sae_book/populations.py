@@ -17,7 +17,10 @@ Route = Callable[[pd.DataFrame], sae.Results]
 
 @dataclass(frozen=True)
 class Population:
-    """Records with an ``area``, a ``value``, covariates and perhaps a ``cluster`` or a ``year``."""
+    """Records with an ``area``, a ``value``, covariates and perhaps a ``cluster`` or a ``year``.
+
+    For a rotating survey they are in order of person, and have every person in every year.
+    """
 
     records: pd.DataFrame
     covariates: Sequence[str]
@@ -47,6 +50,13 @@ class Population:
         means = groups[["value", *self.covariates]].mean().rename(columns={"value": "truth"})
         return means.assign(records=groups.size()).reset_index()
 
+    @property
+    def unexplained(self) -> pd.Series:
+        """Each area's true value, less its regression on the covariates."""
+        areas = self.areas.set_index("area")
+        x = areas[list(self.covariates)].assign(one=1.0)
+        return areas["truth"] - x @ np.linalg.lstsq(x, areas["truth"])[0]
+
     def stratified(self, share: float, least: int, rng: np.random.Generator) -> pd.DataFrame:
         """Sample a share of each area with replacement, from ``least`` to 100 records."""
         rows = [
@@ -60,11 +70,23 @@ class Population:
 
         The design ignores the areas, so their sample sizes are random and some get no sample.
         """
-        members = [*self.records.groupby(["area", "cluster"]).indices.values()]
+        members = list(self.records.groupby(["area", "cluster"]).indices.values())
         sizes = np.array([len(cluster) for cluster in members])
         drawn = rng.choice(len(members), clusters, p=sizes / sizes.sum())
         sample = self.records.iloc[np.concatenate([rng.choice(members[k], each) for k in drawn])]
         return self._direct(sample.assign(draw=np.repeat(np.arange(clusters), each)), psu="draw")
+
+    def rotating(self, size: int, waves: int, rng: np.random.Generator) -> pd.DataFrame:
+        """Sample ``size`` people in each area, and replace one in every ``waves`` each year."""
+        rows = []
+        for members in self.records.groupby("area").indices.values():
+            paths = members.reshape(-1, self.records["year"].nunique())
+            chosen = rng.integers(len(paths), size=size)
+            for year in range(paths.shape[1]):
+                leaving = np.arange(size) % waves == year % waves
+                chosen[leaving] = rng.integers(len(paths), size=leaving.sum())
+                rows.append(paths[chosen, year])
+        return self._direct(self.records.iloc[np.concatenate(rows)], stratum="area")
 
     def _direct(
         self, sample: pd.DataFrame, stratum: str | None = None, psu: str | None = None
@@ -99,6 +121,11 @@ def attempts(surveys: Sequence[pd.DataFrame], route: Route) -> pd.DataFrame:
     return pd.concat(dict(enumerate(tables)), names=["survey"])
 
 
+def covered(tried: pd.DataFrame) -> pd.Series:
+    """Whether each interval holds its true value."""
+    return tried["truth"].between(tried["lower"], tried["upper"])
+
+
 def score(tried: pd.DataFrame) -> pd.Series:
     """Four measures over all areas and surveys; the RMSE ratio is over the sampled areas."""
     truth = tried["truth"]
@@ -108,7 +135,7 @@ def score(tried: pd.DataFrame) -> pd.Series:
             "bias": 100 * (tried["estimate"].mean() / truth.mean() - 1),
             "rmse_ratio": np.sqrt(squares[tried["in_sample"]].mean() / direct_squares.mean()),
             "mse_ratio": tried["mse"].mean() / squares.mean(),
-            "coverage": 100 * truth.between(tried["lower"], tried["upper"]).mean(),
+            "coverage": 100 * covered(tried).mean(),
         }
     )
 

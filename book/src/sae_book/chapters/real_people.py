@@ -33,4 +33,6 @@ def side_by_side() -> pd.DataFrame:
     table = stored()
     ours, plain = (table.xs(route, level="route") for route in ("recommended", "plain"))
     missed = [", ".join(misses(ours.loc[case], plain.loc[case])) for case in ours.index]
-    return ours.join(plain[[*HEADINGS]], rsuffix="_plain").assign(missed=missed)
+    uncounted = table.xs("no head counts", level="route")["coverage"]
+    both = ours.join(plain[list(HEADINGS)], rsuffix="_plain")
+    return both.assign(coverage_uncounted=uncounted, missed=missed)

@@ -1,1 +1,0 @@
-"""The chapter that tests the models on surveys of real census records."""
