@@ -17,7 +17,8 @@ addEventListener("load", async () => {
   const observer = new ResizeObserver((entries) =>
     requestAnimationFrame(() => entries.forEach((entry) => mark(entry.target))),
   );
-  for (const box of document.querySelectorAll(".math, .sae-scroll, .pst-scrollable-table-container")) {
+  const boxes = "div.math mjx-container, span.math, .sae-scroll, .pst-scrollable-table-container";
+  for (const box of document.querySelectorAll(boxes)) {
     observer.observe(box);
     box.addEventListener("scroll", () => mark(box));
   }

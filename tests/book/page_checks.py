@@ -106,7 +106,7 @@ def unmarked_scrolling(page):
         await new Promise(resolve => setTimeout(resolve, 300));
         const wide = selector => [...{CONTENT}.querySelectorAll(selector)]
             .filter(box => box.scrollWidth > box.clientWidth + 2);
-        const equations = wide('div.math')
+        const equations = wide('div.math, div.math > *').map(box => box.closest('div.math'))
             .filter(box => !getComputedStyle(box, '::after').content.includes('scrolls'));
         const tables = wide('.sae-scroll').filter(box => {{
             box.scrollLeft = box.scrollWidth;

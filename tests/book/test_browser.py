@@ -264,6 +264,13 @@ def test_a_printed_page_keeps_its_folded_tables_and_solutions(browser, site):
 
 
 @needs_chromium
+def test_a_wide_equation_says_that_it_scrolls_on_a_phone(open_page):
+    page = open_page("book/reference/formulas", viewport=PHONE)
+    equation = page.locator("div.math:has(.sae-wide)").first
+    assert "scrolls" in equation.evaluate("box => getComputedStyle(box, '::after').content")
+
+
+@needs_chromium
 def test_the_dark_theme_prints_light_and_comes_back(open_page):
     page = open_page("book/course/fay_herriot", color_scheme="dark")
     theme = "document.documentElement.dataset.theme"
