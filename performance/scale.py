@@ -21,10 +21,10 @@ from performance.samples import FORMULA, Sample, draw
 from performance.speed import Job
 
 LARGE = [  # each job, its periods, and its numbers of areas
-    (Job("Fay-Herriot + MSE", "Fay-Herriot", "", "FH+MSE"), 1, [10_000, 100_000]),
-    (Job("Bayes Fay-Herriot", "Fay-Herriot", "", "HB FH"), 1, [3000, 30_000]),
-    (Job("Spatial + MSE", "Spatial", "", "SFH+MSE"), 1, [1000, 2500, 5000, 10_000]),
-    (Job("Rao-Yu + MSE", "Rao-Yu", "", "RY+MSE"), 10, [730, 7300]),
+    (Job("Fay-Herriot + MSE", "Fay-Herriot", "", "FH+MSE"), 1, [100_000]),
+    (Job("Bayes Fay-Herriot", "Fay-Herriot", "", "HB FH"), 1, [30_000]),
+    (Job("Spatial + MSE", "Spatial", "", "SFH+MSE"), 1, [2500, 5000, 10_000]),
+    (Job("Rao-Yu + MSE", "Rao-Yu", "", "RY+MSE"), 10, [7300]),
     (Job("Spatio-temporal + MSE", "Spatio-temporal", "", "STFH+MSE"), 20, [380, 2477]),
     (Job("Stepwise from 40 terms", "Fay-Herriot", "", "stepwise"), 1, [1100]),
     (Job("Recommended", "Fay-Herriot", "", "recommended"), 1, [50]),
