@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import sae_lib
 from sae_book.io.files import Meaning, read_file, read_table, refuse_long_form
 from sae_lib.errors import DataWarning, InputError
 from tests.files.test_official import LONG
@@ -143,8 +144,8 @@ def test_a_row_for_each_variable_is_refused_with_a_line_that_mends_it(tmp_path, 
     table = read_table(FILES / "long_variables.csv")
     refuse_long_form(table, ["estimate", "absent"], "it")
     with pytest.raises(InputError, match="a row for each variable.*'variable'") as caught:
-        refuse_long_form(table, ["poor"], "it")
+        refuse_long_form(table, ["poor"], str(FILES / "long_variables.csv"))
     monkeypatch.chdir(tmp_path)
-    exec(caught.value.remedy.partition("In pandas: ")[2], {"table": table})
+    exec(caught.value.remedy.partition("In pandas: ")[2], {"sae_lib": sae_lib})
     wide = pd.read_csv("wide.csv")
     assert wide.loc[0, ["geoid", "poor", "poor_moe"]].tolist() == [97001, 2884, 344]

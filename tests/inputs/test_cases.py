@@ -175,7 +175,7 @@ def test_twin_names_are_listed_with_the_way_out():
 
 
 def test_a_census_table_has_its_margins_at_90_per_cent():
-    with pytest.warns(sae.DataWarning, match="markers"):
+    with pytest.warns(sae.DataWarning, match="open interval|titles"):
         table = load_data("acs_two_headers.csv", formula="T01_001E ~ 1")
     assert table.loc[0, "area"] == "99001"
     assert table.loc[0, "se"] == pytest.approx(2100 / 1.645, rel=1e-3)

@@ -177,11 +177,11 @@ def test_a_covariate_comes_from_the_file_that_spells_it_exactly():
 
 
 def test_a_row_for_each_variable_is_mended_by_the_line_given(tmp_path, monkeypatch):
-    path = find("06_long_variables.csv")
-    with pytest.raises(sae.InputError, match="a row for each variable") as stop:
-        report(path, "poor ~ snap")
     monkeypatch.chdir(tmp_path)
-    eval(stop.value.remedy.partition("pandas: ")[2], {"table": pd.read_csv(path)})
+    Path("long.csv").write_bytes(find("06_long_variables.csv").read_bytes())
+    with pytest.raises(sae.InputError, match="a row for each variable") as stop:
+        report("long.csv", "poor ~ snap")
+    eval(stop.value.remedy.partition("pandas: ")[2], {"sae_lib": sae})
     _, at_90 = advice("level", "wide.csv", "poor ~ snap")
     assert read(**at_90).table["se"][0] == pytest.approx(344 / 1.645, rel=1e-3)
 

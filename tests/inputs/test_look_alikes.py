@@ -3,10 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
-from click.testing import CliRunner
 from numpy.testing import assert_allclose
 
-from sae_book.cli.direct import direct
 from sae_book.io import load_data
 from sae_lib import InputError
 from tests.inputs.reading import CASES, advice, districts, rates, read, said, strip
@@ -37,7 +35,9 @@ def test_limits_under_other_headings(limits):
     table = rates(districts())
     se = table.pop("se")
     table[limits[0]], table[limits[1]] = table["poverty"] - 1.96 * se, table["poverty"] + 1.96 * se
-    assert_allclose(read(table).table["se"], se, rtol=1e-4)
+    assert_allclose(
+        read(table, columns="" if "95" in limits[0] else "level=95").table["se"], se, rtol=1e-4
+    )
 
 
 def test_with_no_errors_found_the_other_columns_are_listed():
@@ -101,15 +101,13 @@ def test_a_lake_without_an_id_is_left_out():
     assert "no id in 'code' were left out: 1" in said(areas)
 
 
-def test_direct_keeps_years_apart_under_polish_headings(survey, save, tmp_path):
+def test_direct_keeps_years_apart_under_polish_headings(survey, save, direct):
     both = pd.concat(
         [survey.assign(Rok=2020), survey.assign(Rok=2021, income=100.0 + survey.income)]
     )
     path = save(both.rename(columns={"area": "Kod", "psu": "group"}))
-    arguments = [path, "income", "-o", str(tmp_path / "direct.csv")]
-    assert "--psu none" in CliRunner().invoke(direct, arguments).output
-    CliRunner().invoke(direct, [*arguments, "--psu", "group"])
-    table = pd.read_csv(tmp_path / "direct.csv").pivot(index="area", columns="year")["income"]
+    assert "--psu none" in direct(f"{path} income", stops=True)
+    table = direct(f"{path} income --psu group").pivot(index="area", columns="year")["income"]
     assert_allclose(table[2021] - table[2020], [100] * 12)
 
 
@@ -147,11 +145,30 @@ def test_files_that_number_the_areas_differently_are_joined_by_name():
 
 @pytest.mark.parametrize("chapter", ["silesia_counties", "income_rao_yu"])
 @pytest.mark.parametrize("by_command", [False, True])
-def test_a_lent_variance_reaches_the_models_marked(survey, save, tmp_path, chapter, by_command):
+def test_a_lent_variance_reaches_the_models_marked(survey, save, direct, chapter, by_command):
     survey = survey[(survey["area"] != "D01") | (survey["psu"] == 10)]
     path = save(pd.concat([survey.assign(year=year) for year in (2020, 2021)]))
     if by_command:
-        CliRunner().invoke(direct, [path, "income", "-o", path := str(tmp_path / "direct.csv")])
+        path = direct(f"{path} income")
     areas = read([path, CASES / "census_x.csv"], "income ~ x", chapter)
     marked = areas.table[areas.errors["assumed"]]
     assert marked.tolist() == (areas.table["area"] == "D01").tolist()
+
+
+def test_a_question_numbered_as_in_the_dhs_is_no_psu(survey):
+    plain = read(survey, "income ~ 1", "report").table
+    assert read(survey.assign(v021=survey.index % 7), "income ~ 1", "report").table.equals(plain)
+
+
+def test_a_table_of_areas_may_have_a_column_of_weights():
+    table = rates(districts(), "unit", weight=1.5).rename(columns={"se": "std_error"})
+    assert read(table).table["area"].tolist() == districts()
+
+
+def test_a_new_years_errors_are_doubted_though_the_shipped_ones_look_right():
+    year = pd.read_csv(CASES / "year_2025.csv").filter(
+        ["area", "year", "available", "gdp_per_capita"]
+    )
+    relative, _ = advice("another unit", year.assign(se=0.03), "", "income_rao_yu")
+    last = read(**relative).table.iloc[-1]
+    assert last["variance"] ** 0.5 == pytest.approx(0.03 * last["available"])

@@ -203,9 +203,9 @@ def test_vars_are_variances_and_an_unknown_heading_is_a_doubt():
 @pytest.mark.parametrize(
     ("data", "formula", "cell"),
     [
-        ("11a_mixed_per_cent.xlsx", "rate ~ jobless", "D16"),
-        ("11b_merged_numbers.xlsx", "rate ~ jobless", "B4:B6"),
-        ("11c_uncalculated.xlsx", "rate ~ jobless", "D18"),
+        ("11a_mixed_per_cent.xlsx", "rate ~ jobless", "lacks the per cent format"),
+        ("11b_merged_numbers.xlsx", "rate ~ jobless", "merged over lines 4 to 6"),
+        ("11c_uncalculated.xlsx", "rate ~ jobless", "has no stored result"),
     ],
 )
 def test_a_workbooks_doubtful_cell_stops_a_run_that_uses_it(data, formula, cell):

@@ -1,4 +1,4 @@
-"""A survey's design is stated or found, never assumed, and each stop's advice leads to R's figures."""
+"""A survey's design is never assumed, and each stop's advice leads to R's figures."""
 
 import re
 
@@ -145,7 +145,7 @@ def test_a_persons_variable_takes_the_persons_weight(columns):
     assert areas.table["PY010G"][0] == pytest.approx(
         np.average(own["PY010G"], weights=own["PB040"])
     )
-    advice("its weight", people.drop(columns="PB040"), "PY010G ~ 1")
+    advice("not stated: weight", people.drop(columns="PB040"), "PY010G ~ 1")
 
 
 def test_a_modules_variable_takes_the_modules_weight(direct):

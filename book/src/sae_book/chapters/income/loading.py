@@ -15,10 +15,11 @@ from sae_book.io.loading.columns.formulas import job_of, require, response_of
 from sae_book.io.loading.columns.naming import usual_name
 from sae_book.io.loading.flags import is_flags
 from sae_book.io.loading.job import Job
-from sae_book.io.loading.periods import in_span, spell_years
+from sae_book.io.loading.periods import spell_years
 from sae_book.io.loading.pipeline import read_areas
 from sae_book.io.loading.prices import base_of
 from sae_book.io.loading.sources import has_data
+from sae_book.io.loading.span import in_span
 from sae_book.io.names import PRECISION_HEADERS
 from sae_book.parameters import IncomeRaoYu, items_of
 from sae_lib.errors import InputError

@@ -8,6 +8,7 @@ import pandas as pd
 from sae_book.chapters.income.components import LABELS, PRINTED, printed_by_area
 from sae_book.datasets import voivodship_panel
 from sae_book.io.loading.area_table import AreaTable
+from sae_book.io.loading.doubts.whole import doubt_unit_of_errors
 from sae_book.io.loading.job import Job
 from sae_book.io.loading.variances import NAME_ERRORS, with_one_error
 from sae_lib.direct import VarianceFunction
@@ -22,6 +23,7 @@ def with_variances(areas: AreaTable, job: Job) -> AreaTable:
     if job.parameters.assume_error:
         return areas
     areas = with_one_error(areas)
+    doubt_unit_of_errors(areas)  # before ours hide them
     table, response, component = areas.table, areas.response, areas.component
     rows = table[_KEYS].assign(direct=table[response], variance=table["variance"])
     known = rows[(rows["variance"] > 0) & (rows["direct"] != 0)]

@@ -1,13 +1,13 @@
 """Turn the chapter's parameters into a panel for each component of income."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
 
 from sae_book.chapters.income.components import LABELS, wholes_of
 from sae_book.chapters.income.loading import read_panel
-from sae_book.datasets import voivodship_panel
 from sae_book.io.loading.area_table import AreaTable, name_rows
 from sae_book.io.loading.columns.naming import usual_name, with_usual_names
 from sae_book.io.loading.job import Job
@@ -67,20 +67,20 @@ def _held_by_data(parameters: IncomeRaoYu) -> list[str]:
 
 def _shipped_total(parts: list[AreaTable], parameters: IncomeRaoYu) -> list[AreaTable]:
     """Available income, if the book has it for the parts' areas and years, and in their prices."""
-    first, shipped = parts[0], voivodship_panel()
+    first = parts[0]
     years = {year for one in parts for year in one.table["year"]}
-    is_alike = first.is_budget_survey and not first.where and not parameters.aliases
-    is_alike = is_alike and first.prices.base != "constant" and first.prices.index != "own"
-    if not (is_alike and years <= set(shipped["year"]) and first.table["area"].nunique() == 16):
-        first.reading.note("Total", "the shipped one does not cover these areas, years or prices")
-        return []
-    kept = {name: parameters[name] for name in ("prices", "sampling_correlation")}
-    total = read_panel(
-        IncomeRaoYu.of({**kept, "first_year": min(years), "last_year": max(years)}), YEARS
-    )
-    # The run's account is that of its first panel, and must tell of the user's files.
-    total.reading.facts = first.reading.facts | {"Total": "the shipped available income"}
-    return [total]
+    is_alike = first.is_budget_survey and not first.where and first.prices.index != "own"
+    if is_alike and first.table["area"].nunique() == 16:
+        kept = ("prices", "sampling_correlation", "candidates", "benchmark_by")
+        given = {name: parameters[name] for name in kept}
+        with suppress(InputError):  # it lacks a year or a column, or the prices are constant
+            span = {"first_year": min(years), "last_year": max(years)}
+            total = read_panel(IncomeRaoYu.of(given | span), YEARS)
+            # The run's account is that of its first panel, and must tell of the user's files.
+            total.reading.facts = first.reading.facts | {"Total": "the shipped available income"}
+            return [total]
+    first.reading.note("Total", "none: the shipped one is not of these areas, years or prices")
+    return []
 
 
 def _whole_of(response: str, among: tuple[str, ...]) -> str:

@@ -54,7 +54,7 @@ def read_content(content: bytes, options: Options) -> TableFile:
     return without_sentinels(table_of(read_cells(content, options), options))
 
 
-def read_frame(frame: pd.DataFrame, where: str) -> TableFile:
+def read_frame(frame: pd.DataFrame) -> TableFile:
     """Take a table that is already in memory."""
     table = frame.reset_index(drop=not any(frame.index.names)).rename(columns=str)
     return without_sentinels(TableFile(table))

@@ -42,6 +42,7 @@ def first_draft(
 ) -> AreaTable:
     """The joined table, with its map and with what its files tell of the direct estimates."""
     direct = [part for part in parts if job.response in part.table]
+    direct = direct or [part for part in parts if part.estimand]
     first = direct[0] if direct else Part("", table)
     is_official = bool(direct) and all(
         part.is_shipped or part.declared.series or part.declared.margins for part in direct

@@ -103,6 +103,8 @@ class Reading:
     #: What the public must be told about the data. They stand on the report's first screen.
     notices: list[Notice] = field(default_factory=list)
     errors: list[ErrorColumn] = field(default_factory=list)
+    #: The heading that the numbers sampled were read from.
+    size_heading: str = "size"
 
     def note(self, label: str, text: str) -> None:
         """Add to what is said under a label."""

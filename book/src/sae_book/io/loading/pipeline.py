@@ -10,9 +10,9 @@ from sae_book.io.loading import (
     flags,
     joining,
     kinds,
-    periods,
     prices,
     sources,
+    span,
     stacking,
     statements,
     tables,
@@ -61,7 +61,7 @@ def read_direct(job: Job) -> tuple[pd.DataFrame, str]:
 def read_joined(job: Job) -> AreaTable:
     """Match the areas, and join the files. ``load_data`` stops here."""
     parts = read_parts(job)
-    kept, is_panel = periods.keep_those_needed(parts, job)
+    kept, is_panel = span.keep_those_needed(parts, job)
     geography = atlas.choose_map(parts, job)
     linking.link(parts, geography.areas, job)
     table = joining.join(parts, kept, job)
@@ -85,7 +85,7 @@ def read_areas(
         areas = atlas.with_map_columns(areas, job)
         breaks = flags.breaks_in(areas)
         areas = formulas.with_its_columns(areas, job)
-        areas = periods.in_span(areas, job)
+        areas = span.in_span(areas, job)
         areas = fitness.with_covariates(areas)
         areas = kinds.with_kind(areas, job)
         areas = variances.with_one_error(areas)

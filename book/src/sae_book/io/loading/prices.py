@@ -80,7 +80,7 @@ def prices_for(years: Iterable[Any], job: Job, is_zloty: bool) -> Prices:
 def in_asked_prices(areas: AreaTable, job: Job) -> AreaTable:
     """Deflate the direct estimates and their errors. Covariates stay as they were given."""
     base, table = base_of(job), areas.table
-    if job.parameters.pool:  # each year's households have been deflated already
+    if job.parameters.pool and areas.estimand:  # each year's households have been deflated already
         return areas
     if areas.is_rate:
         if base != "current":

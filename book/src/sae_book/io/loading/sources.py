@@ -99,7 +99,7 @@ def read_files(job: Job) -> list[Part]:
 
 def _read(source: Source | NamedTable, job: Job) -> Part:
     if isinstance(source, NamedTable):
-        file = read_frame(source.table, source.where)
+        file = read_frame(source.table)
         part = Part(source.where, file.table)
     else:
         file = read_file(

@@ -14,7 +14,7 @@ from sae_book.io.loading.columns.roles import ROLES, roles_of
 from sae_book.io.loading.job import Job, listed
 from sae_book.io.loading.part import Part
 from sae_book.io.names import PRECISION_HEADERS
-from sae_lib.errors import Choice, InputError
+from sae_lib.errors import InputError
 from sae_lib.labels import as_text, listing
 
 
@@ -125,7 +125,7 @@ def blank_missing(part: Part, job: Job) -> None:
 def refuse_unmet(parts: list[Part], job: Job) -> None:
     """Refuse a statement about a column that no file has."""
     named = [
-        ("columns", role, heading)
+        ("columns", heading)
         for role, headings in job.stated.items()
         for heading in headings
         if ROLES[role].kind != "word" and heading.lower() not in ("none", "row")
@@ -133,18 +133,15 @@ def refuse_unmet(parts: list[Part], job: Job) -> None:
     for parameter in ("where", "missing"):
         for heading, _, values in statements(job.parameters[parameter]):
             if heading:
-                named.append((parameter, "", heading))
+                named.append((parameter, heading))
             elif parameter == "where":
                 raise InputError(f"where cannot take {values[0]!r}. Write it as sex=F,age=18..64.")
-    for parameter, role, heading in named:
+    for parameter, heading in named:
         if parts and not any(part.find_all([heading]) for part in parts):
             have = [
                 f"{part.where} has: {', '.join(map(part.heading, part.table.columns[:60]))}."
                 for part in parts
             ]
             fault = f"{parameter} names {heading!r}, but there is no such column. {' '.join(have)}"
-            if role in ("se", "ree") and is_number(heading):
-                raise InputError(
-                    fault, Choice("assume_error", f"{role}={heading}", "it is an error to assume")
-                )
-            raise InputError(fault, parameter=parameter)
+            remedy = "An error to assume goes in assume_error." if is_number(heading) else ""
+            raise InputError(fault, parameter=parameter, remedy=remedy)

@@ -20,6 +20,6 @@ def refuse_long_form(table: pd.DataFrame, wanted: Collection[str], where: str) -
             raise InputError(
                 f"{where} has a row for each variable, named in its column {name!r}.",
                 remedy="Give each variable a column. In pandas: "
-                f"table.pivot(index={ids}, columns={name!r})"
+                f"sae_lib.read_table({where!r}).pivot(index={ids}, columns={name!r})"
                 f".pipe(lambda t: t.set_axis({headings}, axis=1)).to_csv('wide.csv')",
             )

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection
 
 import pandas as pd
 
@@ -26,7 +26,7 @@ CODE, NAME, PLACE, TEXT, NUMBER, REPEATED = range(6)
 
 
 def possible_ids(
-    part: Part, job: Job, columns: Iterable[str] | None = None, declared: str = ""
+    part: Part, job: Job, columns: Collection[str] = (), declared: str = ""
 ) -> list[Ids]:
     """Return the readings of a table's areas, the likeliest first, among any ``columns`` given.
 
@@ -41,7 +41,7 @@ def possible_ids(
     taken = {column for own in job.stated.values() for column in part.find_all(own)}
     taken = {*taken, *job.needed, *roles_of("plain")}
     found = []
-    for position, column in enumerate(table if columns is None else columns):
+    for position, column in enumerate(columns or table):
         is_number = pd.api.types.is_numeric_dtype(table[column])
         is_headed = is_place(column) or column == declared
         is_figure = is_number and (position > 2 or _ROW_NUMBER.fullmatch(slug(column)))

@@ -98,7 +98,7 @@ def read_sizes(part: Part, job: Job) -> None:
     sizes = _numbers(part, column) if is_stated else pd.to_numeric(given, errors="coerce")
     if is_stated or ((sizes >= 0) & (sizes % 1 == 0) | given.isna()).all():
         job.reading.note("Numbers sampled", f"{part.heading(column)} in {part.where}")
-        part.table["size"] = sizes
+        job.reading.size_heading, part.table["size"] = part.heading(column), sizes
     else:
         part.table = part.table.rename(columns={"size": "size_given"})
 

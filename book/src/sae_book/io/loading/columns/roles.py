@@ -73,8 +73,10 @@ ROLES = {
     "scale": Role("design", ("scale",)),
     "household": Role(
         "design",
-        ("hhid", "hh_id", "household_id", "id_hh", "hid")
-        + ("db030", "hb030", "hx030", "rx030", "px030"),
+        (
+            *("hhid", "hh_id", "household_id", "id_hh", "hid"),
+            *("db030", "hb030", "hx030", "rx030", "px030"),
+        ),
     ),
     "country": Role("design", ("db020", "hb020", "rb020", "pb020", "v000", "hv000", "mv000")),
     "replicate_weights": Role("word"),

@@ -44,10 +44,11 @@ def _doubt_namesakes(homes: Households, unused: list[str]) -> None:
         return
     table, labels = homes.part.table, homes.ids.labels
     areas, names = pd.factorize(labels.where(labels != ""))
-    # The first rows show that most columns vary within areas, which is cheaper than all would.
-    first = table[unused].head(2000).groupby(areas[:2000]).nunique() > 1
+    # A few rows of each area show that most columns vary within areas, at less cost than all.
+    step = len(table) // (8 * len(names) + 1) + 1
+    splits = (table[::step][unused].groupby(areas[::step]).nunique() > 1).sum()
     most = max(1, len(names) // 20)
-    for column in [column for column in unused if is_place(column) or first[column].sum() <= most]:
+    for column in [column for column in unused if is_place(column) or splits[column] <= most]:
         pairs = pd.DataFrame({"area": areas, "value": table[column]}).dropna().drop_duplicates()
         pairs = pairs[pairs["area"] >= 0]
         is_split = pairs["area"].duplicated(keep=False)
@@ -145,8 +146,8 @@ def _open_roles(
         ]
     named = [*line, "scale"] if persons else list(line)
     return InputError(
-        f"{homes.part.where} is a survey, and does not show which column is its {listing(named)}. "
-        f"The columns that are not used are: {', '.join(unused[:60]) or 'none'}.",
+        f"{homes.part.where} is a survey, and these roles are not stated: {listing(named)}. "
+        f"Its unused columns are: {', '.join(unused[:60]) or 'none'}.",
         *choices,
         remedy="That is a guess: correct any heading, and leave none only where there is no such "
         "column.",

@@ -24,7 +24,7 @@ def check(areas: AreaTable, job: Job) -> None:
     """Raise the first doubt."""
     doubt_zeros(areas.table, [areas.response, *areas.covariates], job)
     _doubt_levels(areas, job)
-    _doubt_unit_of_errors(areas)
+    doubt_unit_of_errors(areas)
     _doubt_counts(areas, job)
 
 
@@ -45,7 +45,7 @@ def _doubt_levels(areas: AreaTable, job: Job) -> None:
     """With no map: numeric codes that seem to be sums of others, as 01 or 01000 is of 01001."""
     codes = areas.table.dropna(subset=areas.response)["area"].unique().tolist()
     if (
-        areas.shapes is not None
+        areas.neighbours is not None
         or job.word("ids") == "distinct"
         or not all(map(str.isdecimal, codes))
     ):
@@ -75,7 +75,7 @@ def _doubt_levels(areas: AreaTable, job: Job) -> None:
         )
 
 
-def _doubt_unit_of_errors(areas: AreaTable) -> None:
+def doubt_unit_of_errors(areas: AreaTable) -> None:
     """Errors that are all tiny beside their estimates, or mostly larger, may be in another unit."""
     direct = areas.table[areas.response]
     ree = 100 * variances(areas.table, areas.response) ** 0.5 / direct.abs()
@@ -109,9 +109,9 @@ def _doubt_counts(areas: AreaTable, job: Job) -> None:
             continue
         factor = (pd.to_numeric(table[column], errors="coerce") / effective).dropna().median()
         if factor < least or factor > most:
-            heading = "sample_size" if column == "sample_size" else "HEADING"
+            heading = job.reading.size_heading if column == "size" else column
             raise InputError(
-                f"The counts taken as {column} and the sampling errors disagree: the variances are "
+                f"The counts in {heading!r} and the sampling errors disagree: the variances are "
                 f"{factor:.3g} times those of simple random samples of that size.",
                 Choice(
                     "columns",

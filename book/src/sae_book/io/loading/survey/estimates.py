@@ -5,10 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from sae_book.io.loading import prices
-from sae_book.io.loading.area_table import Correlation, ErrorColumn, Notice
-from sae_book.io.loading.areas import atlas, ids
-from sae_book.io.loading.areas.maps import is_in_poland
+from sae_book.io.loading.area_table import Correlation, ErrorColumn
+from sae_book.io.loading.areas import ids
 from sae_book.io.loading.columns.roles import first_column, roles_of
 from sae_book.io.loading.doubts import households as doubts
 from sae_book.io.loading.job import Job
@@ -18,6 +16,7 @@ from sae_book.io.loading.statements import kept_rows
 from sae_book.io.loading.survey.description import describe
 from sae_book.io.loading.survey.design import Design, find_design, is_survey
 from sae_book.io.loading.survey.households import AREA, KEPT, Households
+from sae_book.io.loading.survey.pooling import pooled, with_weights_over
 from sae_lib.direct import direct_estimates, sampling_correlation
 from sae_lib.direct.columns import has_labels
 from sae_lib.errors import Choice, InputError
@@ -50,9 +49,9 @@ def by_area(part: Part, job: Job) -> Part | None:
     if "year" in rows:  # a year may lie wholly outside the subpopulation
         rows = rows[rows[KEPT].groupby(rows["year"]).transform("any")]
     if design.known and first_column(design.of("weight"), design.known.design["weight"]):
-        rows = _with_weights_over(rows, design, design.known.weight_unit)
+        rows = with_weights_over(rows, design, design.known.weight_unit)
     if job.parameters.pool:
-        rows = _pooled(rows, homes)
+        rows = pooled(rows, homes)
     arguments = _arguments(rows, homes)
     try:
         table = direct_estimates(rows, homes.column, **arguments, **_for_variances(homes))
@@ -111,41 +110,6 @@ def _keep_asked_years(part: Part, job: Job) -> None:
     part.keep(part.table["year"].between(first, last).to_numpy())
     if part.table.empty:
         raise InputError(f"{part.where} covers {spell_years(years)}. Choose the years among those.")
-
-
-def _pooled(rows: pd.DataFrame, homes: Households) -> pd.DataFrame:
-    """Make one period, in one year's prices, with weights that sum to one year's population."""
-    part, job, base = homes.part, homes.job, prices.base_of(homes.job)
-    if "year" not in rows:
-        raise InputError(
-            f"pool needs years, and {part.where} has none.", Choice("columns", "year=HEADING")
-        )
-    years = sorted(set(rows["year"]))
-    if homes.estimand.statistic != "share" and not homes.line_column:
-        if base == "current" and len(years) > 1:
-            raise InputError(
-                f"Amounts of {spell_years(years)} cannot be pooled in the prices of different "
-                "years.",
-                Choice(
-                    "prices", str(years[-1])[:4], f"{homes.column!r} is money in current prices"
-                ),
-                Choice("prices", "constant", "it is in constant prices, or is no money"),
-            )
-        needs_ours = base.isdigit() and job.price_index is None
-        is_zloty = needs_ours and is_in_poland(atlas.map_of(homes.ids, part, job).shapes)
-        part.prices = prices.prices_for(years, job, is_zloty)
-        if part.prices.factors:
-            rows[homes.column] = rows[homes.column] * rows["year"].astype(str).map(
-                part.prices.factors
-            )
-    job.reading.notices.append(Notice("pooled", periods=tuple(map(str, years))))
-    job.reading.note("Pooled", spell_years(years))
-    return _with_weights_over(rows.drop(columns="year"), homes.design, len(years))
-
-
-def _with_weights_over(rows: pd.DataFrame, design: Design, divisor: float) -> pd.DataFrame:
-    weights = rows[design.weights].select_dtypes("number")
-    return rows.assign(**(weights / divisor)) if divisor != 1 else rows
 
 
 def _arguments(rows: pd.DataFrame, homes: Households) -> dict[str, Any]:

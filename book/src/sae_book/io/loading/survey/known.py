@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from sae_book.io.loading.columns.roles import first_column
+from sae_book.io.loading.columns.roles import ROLES, first_column
 from sae_book.io.names import slug
 
 
@@ -67,4 +67,7 @@ def known_survey(columns: Collection[str], variable: str) -> KnownSurvey | None:
         return bool(found and re.fullmatch(survey.module or "-", slug(variable))), found
 
     best = max(KNOWN_SURVEYS, key=merit)
-    return best if merit(best)[1] else None
+    found = merit(best)[1]
+    # Beside a weight that is headed so, a lone v021 is sooner a question than a PSU.
+    is_other = found < len(best.design) and first_column(columns, ROLES["weight"].headings)
+    return best if found and not is_other else None
