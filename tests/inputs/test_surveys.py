@@ -255,3 +255,16 @@ def test_the_household_templates_get_no_stop(chapter):
     columns = "replicate_weights=rw,replication=fay"
     areas = read(data, "income ~ x1", chapter, columns=columns, poverty_line="60%")
     assert (areas.estimand.over, list(areas.estimand.line_amounts)) == ("persons", ["2023"])
+
+
+def test_a_households_rows_count_as_one_respondent(direct):
+    stated = {"columns": "household=hhid,psu=none"}
+    first = report("04a_persons.csv", "income ~ 1", **stated).table.iloc[0]
+    assert (first["size"], first["respondents"]) == (104, 30)
+    written = direct("04a_persons.csv income --household hhid --psu none")
+    areas = report(written, "income ~ .")
+    assert areas.table["respondents"].eq(30).all() and "respondents" not in areas.formula
+    homes = pd.read_csv("14_households.csv").merge(pd.read_csv("14_lookup.csv"))
+    twice = pd.concat(homes.assign(year=year) for year in (2022, 2023))
+    pooled = report(twice, "income ~ 1", pool=True, prices="constant").table
+    assert pooled["size"].eq(96).all() and pooled["respondents"].eq(48).all()

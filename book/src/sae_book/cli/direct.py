@@ -86,6 +86,7 @@ def direct(households: Path, value: str, name: str | None, output: Path, **optio
     The file may be in any format that a chapter takes. FILE#SHEET picks a sheet or an R object.
     With commas between, it may be one file for each year, or files that share a household's key.
     """
+    from sae_book.io.loading.periods import spell_years
     from sae_book.io.loading.sources import data_paths
     from sae_book.report.export import write_table
     from sae_book.report.folders import move_into, scratch_in
@@ -102,7 +103,7 @@ def direct(households: Path, value: str, name: str | None, output: Path, **optio
         move_into(output.parent, scratch, [output.name])
     for warning in job.reading.warnings:
         click.echo(warning, err=True)
-    years = f", for each of {table['year'].nunique()} years" if "year" in table else ""
+    years = f" in {spell_years(table['year'])}" if "year" in table else ""
     click.echo(f"Wrote {output}: {table['area'].nunique()} areas{years}.")
     for label in ("Survey", "Design", "Pooled", "Sampling correlation"):
         if label in job.reading.facts:

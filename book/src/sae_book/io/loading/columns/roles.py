@@ -34,6 +34,7 @@ ROLES = {
     "sample_size": Role("plain", ("sample_size",)),
     "population": Role("plain", ("population",)),
     "psus": Role("plain", ("psus",)),
+    "respondents": Role("plain", ("respondents",)),
     "head_count": Role("plain", ("head_count",)),
     "price_index": Role("plain", ("price_index",)),
     "variance": Role("errors", ("variance|vars?|vardir|psi|sampling_variance|wariancja",)),

@@ -58,6 +58,7 @@ def by_area(part: Part, job: Job) -> Part | None:
     except InputError as error:
         error.fault = f"{part.where}: {error.fault}"
         raise
+    table = _with_respondents(table, rows, homes)
     part.estimand = replace(homes.estimand, line_amounts=_line_amounts(table))
     part.correlation = _overlap(rows, homes, arguments)
     describe(rows, homes, arguments)
@@ -149,6 +150,19 @@ def _overlap(rows: pd.DataFrame, homes: Households, arguments: dict[str, Any]) -
     lags = sampling_correlation(rows, homes.column, household=key, **arguments)
     homes.job.reading.note("Sampling correlation", ",".join(f"{lag:.2f}" for lag in lags))
     return Correlation(lags, "households")
+
+
+def _with_respondents(table: pd.DataFrame, rows: pd.DataFrame, homes: Households) -> pd.DataFrame:
+    """Count the distinct households, where a key shows that they have several rows."""
+    design, cell = homes.design, [AREA, *rows.filter(["year"])]
+    if not design.of("household"):
+        return table
+    counted = rows[KEPT] & rows[homes.column].notna() & (rows[design.of("weight")] != 0).all(axis=1)
+    keys = rows.filter(dict.fromkeys([*cell, *design.of("stratum", "psu", "household")]))[counted]
+    if not keys.duplicated().any():
+        return table
+    counts = keys.drop_duplicates().groupby(cell).size().rename("respondents")
+    return table.join(counts, on=["area", *cell[1:]]).fillna({"respondents": 0})
 
 
 def _line_amounts(table: pd.DataFrame) -> dict[str, float]:
