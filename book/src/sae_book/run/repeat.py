@@ -5,8 +5,9 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from sae_book.build import sources
+from sae_book.io.loading.columns.roles import parse_columns, spell_columns
 from sae_book.io.loading.sources import Source, parse_sources
-from sae_book.parameters import FILE_PARAMETERS
+from sae_book.parameters import FILE_PARAMETERS, OF_NOTEBOOK
 from sae_book.report import record
 from sae_book.run.trust import refuse_code
 from sae_lib.errors import InputError
@@ -35,9 +36,23 @@ def earlier_run(
         inputs = [item for item in made["inputs"] if item["parameter"] == name]
         if inputs and name not in changes:
             parameters[name] = _found_again(name, parameters[name], inputs, path.parent)
+    if made["format_version"] < 4:
+        parameters |= _as_meant_then(made)
     if parameters.get("previous") and "previous" not in changes:
         parameters["previous"] = _previous_again(made, path.parent)
     return made["chapter"], parameters | dict(changes)
+
+
+def _as_meant_then(made: Mapping[str, Any]) -> dict[str, Any]:
+    """The parameters that today say what a record of format 1 to 3 meant by its own."""
+    given, stated = made["parameters"], {}
+    if given.get("data") and made["chapter"] in OF_NOTEBOOK:
+        # A role that was not found was taken to be absent.
+        roles = parse_columns(given.get("columns")) | {"unstated": ["none"]}
+        stated["columns"] = spell_columns(roles)
+    if given.get("component") == "all" and made.get("components"):
+        stated["component"] = list(made["components"])  # without the shipped total
+    return stated
 
 
 def _read(path: Path) -> dict[str, Any]:
