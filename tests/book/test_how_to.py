@@ -9,8 +9,9 @@ import sys
 import pandas as pd
 import pytest
 
-from sae_book.build import cells, sources
+from sae_book.build import cells
 from sae_book.build.sources import ROOT
+from sae_book.parameters import OF_NOTEBOOK
 from tests.book.page_checks import broken_links
 
 BOOK = ROOT / "book"
@@ -41,23 +42,28 @@ def test_the_commands_of_rerun_with_new_data(tmp_path):
     assert len(pd.read_csv(tmp_path / "direct.csv")) == 36
     counties = estimates("counties").query("published").set_index("area")
     assert counties["estimate"] @ people == pytest.approx(counties["direct"] @ people)
-    assert (tmp_path / "counties/estimates.gpkg").is_file()
+    assert (tmp_path / "counties/public/estimates.gpkg").is_file()
+    assert 'lang="pl"' in (tmp_path / "release-2025/public/report.html").read_text("utf-8")
     edition = tmp_path / "edition/html"
     assert broken_links(edition) == []
     assert "2016–2025" in (edition / "book/intro.html").read_text("utf-8")
-    assert "Exercise" in (edition / "book/income_rao_yu.html").read_text("utf-8")
+    assert (edition / "public/income_rao_yu/estimates.csv").is_file()
     assert estimates("study")["area"].nunique() == 16
     pd.testing.assert_frame_equal(estimates("poverty-again"), estimates("poverty"))
 
 
-def run_recipe(page, folder):
-    (recipe,) = re.findall(
-        r"```python\n(import (?:pandas|secrets).*?)```", (BOOK / page).read_text("utf-8"), re.DOTALL
-    )
+def run_recipe(page, folder, opening="import (?:pandas|secrets)"):
+    text = (BOOK / page).read_text("utf-8")
+    (recipe,) = re.findall(rf"```python\n({opening}.*?)```", text, re.DOTALL)
     done = subprocess.run(
         [sys.executable, "-c", recipe], cwd=folder, capture_output=True, text=True
     )
     assert done.returncode == 0, done.stderr[-2000:]
+    return done.stdout
+
+
+def test_the_recipe_with_no_notebook():
+    assert "total" in run_recipe("rerun.md", BOOK / "templates", "import sae_book")
 
 
 @pytest.mark.whole_book
@@ -90,9 +96,8 @@ def test_the_readmes_example():
 
 def test_every_parameter_is_documented():
     _, shared, *sections = (BOOK / "reference/parameters.md").read_text("utf-8").split("\n## ")
-    assert len(sections) == 6
+    assert len(sections) == 5
     for section in sections:
         chapter = section.split("`")[1]
-        names = cells.defaults(cells.read(sources.find_notebook(chapter)))
-        assert names
+        names = OF_NOTEBOOK[chapter].model_fields
         assert [name for name in names if f"`{name}`" not in shared + section] == [], chapter
