@@ -43,10 +43,12 @@ def _doubt_namesakes(homes: Households, unused: list[str]) -> None:
     if homes.job.word("ids"):
         return
     table, labels = homes.part.table, homes.ids.labels
+    heading = homes.part.heading(homes.ids.heading)
     areas, names = pd.factorize(labels.where(labels != ""))
     # A few rows of each area show that most columns vary within areas, at less cost than all.
     step = len(table) // (8 * len(names) + 1) + 1
-    splits = (table[::step][unused].groupby(areas[::step]).nunique() > 1).sum()
+    counts = table[::step][unused].groupby(areas[::step]).nunique()
+    splits = (counts[counts.index >= 0] > 1).sum()
     most = max(1, len(names) // 20)
     for column in [column for column in unused if is_place(column) or splits[column] <= most]:
         pairs = pd.DataFrame({"area": areas, "value": table[column]}).dropna().drop_duplicates()
@@ -60,9 +62,7 @@ def _doubt_namesakes(homes: Households, unused: list[str]) -> None:
             raise InputError(
                 f"{homes.part.where}: the rows of {listing(split)} lie in more than one "
                 f"{column!r}, so each may be several areas of one name.",
-                Choice(
-                    "columns", f"area={column}+{homes.part.heading(homes.ids.heading)}", "it is"
-                ),
+                Choice("columns", f"area={column}+{heading}", "it is"),
                 Choice("columns", "ids=merge", "each is one area"),
             )
 
@@ -96,59 +96,56 @@ def _doubt_replicates(homes: Households) -> None:
 
 def _doubt_open_roles(homes: Households, unused: list[str]) -> None:
     """Stop once for all the roles that are neither stated nor found, with one line to paste."""
+    guesses = _open_roles(homes, unused)
+    line = [f"{role}={heading}" for role, heading in guesses.items()]
+    named, choices = list(guesses), [Choice("columns", ",".join(line))]
+    persons = homes.design.column("persons") or guesses.get("persons", "none")
+    # A poverty line is for one person, and the value may be that of the whole household.
+    has_scale = homes.is_of_persons or homes.design.of("scale") or "scale" in homes.design.stated
+    if homes.is_poverty and not has_scale and (persons != "none" or homes.name != homes.column):
+        divisor = "HEADING" if persons == "none" else persons
+        cases = {"none": "is for one person", divisor: "is the household's total (or name a scale)"}
+        named.append("scale")
+        choices = [
+            Choice("columns", ",".join([*line, f"scale={scale}"]), f"{homes.column!r} {case}")
+            for scale, case in cases.items()
+        ]
+    if named:
+        raise InputError(
+            f"{homes.part.where} is a survey, and these roles are not stated: {listing(named)}. "
+            f"Its unused columns are: {', '.join(unused[:60]) or 'none'}.",
+            *choices,
+            remedy="That is a guess: correct any heading, and leave none only where there is no "
+            "such column.",
+        )
+
+
+def _open_roles(homes: Households, unused: list[str]) -> dict[str, str]:
+    """Each role that is open, with the likeliest heading for it, or none."""
     design = homes.design
-    numbered = {
-        column for names in numbered_series(pd.Index(unused, dtype=str)) for column in names
-    }
+    numbered = set().union(*numbered_series(pd.Index(unused, dtype=str)))
     hinted = {
         role: [c for c in unused if c not in numbered and re.search(own.hint, slug(c))]
         for role, own in ROLES.items()
         if own.hint
     }
     wanted = ["weight", "psu", "persons"] if unused else []
-    wanted += design.known.design if design.known else []
-    wanted += ["persons"] if homes.is_of_persons else []
+    if design.known:
+        wanted.extend(design.known.design)
+    if homes.is_of_persons:
+        wanted.append("persons")
     roles = [role for role in wanted if not design.of(role)]
     # A heading that is found is in doubt too, beside another that may have its role.
     roles += [role for role in hinted if hinted[role] and role != "persons"]
+    if homes.rows_of_household.max() > 1 and not (homes.part.is_joined or design.known):
+        roles.append("household")
     settled = set(design.stated)
     if design.replicates:
         settled.update(["stratum", "psu", "fpc"])
     if homes.are_persons:
         settled.add("persons")
-    if homes.rows_of_household.max() > 1 and not (homes.part.is_joined or design.known):
-        roles.append("household")
-    line = {
+    return {
         role: "+".join(design.of(role) or hinted.get(role, [])[:1]) or "none"
         for role in roles
         if role not in settled
     }
-    persons = design.column("persons") or line.get("persons", "none")
-    is_total = homes.is_poverty and not homes.is_of_persons and not design.of("scale")
-    asks_scale = (
-        is_total and "scale" not in settled and (persons != "none" or homes.name != homes.column)
-    )
-    if line or asks_scale:
-        raise _open_roles(homes, line, unused, persons if asks_scale else None)
-
-
-def _open_roles(
-    homes: Households, line: dict[str, str], unused: list[str], persons: str | None
-) -> InputError:
-    roles = [f"{role}={heading}" for role, heading in line.items()]
-    choices = [Choice("columns", ",".join(roles))]
-    if persons:
-        divisor = "HEADING" if persons == "none" else persons
-        cases = {"none": "is for one person", divisor: "is the household's total (or name a scale)"}
-        choices = [
-            Choice("columns", ",".join([*roles, f"scale={scale}"]), f"{homes.column!r} {case}")
-            for scale, case in cases.items()
-        ]
-    named = [*line, "scale"] if persons else list(line)
-    return InputError(
-        f"{homes.part.where} is a survey, and these roles are not stated: {listing(named)}. "
-        f"Its unused columns are: {', '.join(unused[:60]) or 'none'}.",
-        *choices,
-        remedy="That is a guess: correct any heading, and leave none only where there is no such "
-        "column.",
-    )
