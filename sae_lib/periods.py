@@ -61,6 +61,7 @@ def as_periods(values: Iterable[Any], name: Any = "year") -> pd.Index:
     if isinstance(index, pd.PeriodIndex) and not index.hasnans:
         return index.rename(name)
     codes, labels = index.factorize(use_na_sentinel=False)
+    labels = pd.Index(labels.to_numpy()) if labels.dtype.kind == "f" else labels  # as from Arrow
     if labels.dtype.kind == "f" and np.isin(np.round(100 * (labels % 1)), range(1, 13)).all():
         labels = labels.map("{:.2f}".format)  # as a number, October's 2020.10 has lost its zero
     return _read([label.casefold() for label in as_text(labels)], name)[codes].rename(name)
