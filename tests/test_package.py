@@ -1,6 +1,7 @@
 """The two packages as wholes: what they load, and which way imports point."""
 
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -77,4 +78,4 @@ def test_the_lazy_exports_are_what_a_type_checker_sees():
 def test_the_api_page_has_every_public_name():
     page = (ROOT / "book/reference/api.md").read_text(encoding="utf-8")
     documented = [name for name in sae.__all__ if not name.endswith(("Error", "Warning"))]
-    assert [name for name in documented if f"sae_lib.{name}\n" not in page] == []
+    assert [name for name in documented if not re.search(rf"sae_(lib|book)\.{name}\n", page)] == []

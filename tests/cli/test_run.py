@@ -183,9 +183,7 @@ def test_plain_papermill_refuses_an_unknown_parameter(example_chapter, tmp_path)
     assert "Did you mean 'year'?" in done.stderr
 
 
-def test_plain_papermill_writes_the_files_and_may_inject_paths(
-    example_chapter, tmp_path
-):
+def test_plain_papermill_writes_the_files_and_may_inject_paths(example_chapter, tmp_path):
     options = ["-p", "year", "2023", "-p", "output_dir", "o", "--inject-paths"]
     done = plain_papermill(tmp_path, example_chapter, *options)
     assert done.returncode == 0, done.stderr

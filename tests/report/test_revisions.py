@@ -53,7 +53,7 @@ def test_the_first_screen_gives_the_largest_revision_with_its_unit_and_direction
     assert_allclose(revisions["previous"], before["estimate"])
     assert_allclose(revisions["estimate"], release.estimates.query("year < 2022")["estimate"])
     most = revisions.loc[revisions["revision"].abs().idxmax()]
-    size = f"{'up' if most.revision > 0 else 'down'} {abs(most.revision):.1f} EUR"
+    size = f"revised {'up' if most.revision > 0 else 'down'} by {abs(most.revision):.1f} EUR"
     assert f"{areas.names[most.area]}, {most.year}: {size}" in first_screen(tmp_path)
     assert "The revisions come from the new figures for 2022." in words(page_of(tmp_path))
     assert size.split()[0] in json.loads((tmp_path / "run.json").read_text())["read"]["Revisions"]

@@ -49,7 +49,10 @@ def test_every_flag_of_a_source_has_a_notice():
 def test_the_first_screen_states_the_published_figures(tmp_path):
     release = publish(grid_areas(), tmp_path)
     page, rows = page_of(tmp_path), of_areas(release)
-    assert (page.h1.text, page.select_one(".scope").text) == ("Spending", "2021 · 36 areas · EUR")
+    assert (page.h1.text, page.select_one(".scope").text) == (
+        "Spending",
+        "2021 · 36 areas · EUR · model estimates",
+    )
     whole, top = release.table.set_index("area").loc["all"], rows.loc[rows["estimate"].idxmax()]
     for opening, row, level in (
         ("All areas:", whole, "95% interval "),
@@ -86,7 +89,7 @@ def test_a_polish_release_has_polish_words_numbers_and_order_and_the_same_csv(tm
     assert list(sheets) == ["Oszacowania", "Zmiany", "Uwagi"]
     assert list(sheets["Oszacowania"]["Obszar"].unique()) == names
     unit = sheets["Oszacowania"][["Jednostka miary", "Ceny"]].drop_duplicates().to_numpy().tolist()
-    assert unit == [["zł miesięcznie na 1 osobę", "ceny bieżące"]]
+    assert unit == [["zł miesięcznie na osobę w gospodarstwie domowym", "ceny bieżące"]]
     english, polish = (
         pd.read_csv(tmp_path / code / "public/estimates.csv") for code in ("en", "pl")
     )

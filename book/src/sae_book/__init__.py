@@ -1,4 +1,8 @@
-"""What only the book needs: readers, plots, pages, the papers' code, reports and the command."""
+"""What only the book needs: readers, plots, pages, the papers' code, reports and the command.
+
+Data go one way: ``parameters.py``, ``io/files/``, ``io/loading/``, a fit by ``sae_lib``, and
+``report/``. Each of those folders opens by saying where additions go.
+"""
 
 from __future__ import annotations
 

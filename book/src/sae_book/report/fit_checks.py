@@ -1,4 +1,8 @@
-"""The checks of a fit that is to be published, and what the analyst can do if one fails."""
+"""The checks of a fit that is to be published, and what the analyst can do if one fails.
+
+A new check is a function and a line in ``_CHECKS``. If its failure concerns the public, give it a
+sentence under ``failed`` in each catalogue of ``wording/``.
+"""
 
 import warnings
 from collections.abc import Callable, Iterable

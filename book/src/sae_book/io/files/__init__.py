@@ -2,7 +2,8 @@
 
 ``reading.py`` is the one route:
 
-1. ``formats/`` turns bytes into cells. A new file format is a reader and a line in its ``FORMATS``.
+1. ``formats/`` turns bytes into cells. A new file format is a reader, a line in its ``FORMATS``
+   and an ending in its ``SUFFIXES``.
 2. ``cells/`` finds the header among titles and notes, and tells numbers from text.
 3. ``sources/`` tidies the table as its publisher meant it. A new source is a reader and a line in
    its ``SOURCES``, and a new flag is an entry in that source's table of signs.

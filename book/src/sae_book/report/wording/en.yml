@@ -25,6 +25,7 @@ scope:
   others: {one: "{count} other", other: "{count} others"}
   income_unit: zł per person per month
   per_cent: per cent
+  modelled: model estimates
   share: share, from 0 to 1
   points: points
   current_prices: current prices
@@ -37,8 +38,10 @@ finding:
   total_change: "Change from {before}: {change}."
   total_real_change: "Real change from {before}: {change}."
   and_real: "{change}; after inflation, {real}"
+  flat: close to zero
   up: up {size}
   down: down {size}
+  beyond_error: "{change}, which is beyond the margin of error"
   within_error: "{change}, which is within the margin of error"
   not_comparable: It cannot be compared with {before}.
   extremes: The highest estimate is for {high}. The lowest is for {low}.
@@ -55,7 +58,9 @@ finding:
   above: "Clearly above the overall figure: {names}."
   below: "Clearly below the overall figure: {names}."
   no_sides: No published estimate differs clearly from the overall figure.
-  revised: "Earlier figures are revised, typically by {typical}. The most is for {place}: {change}."
+  revised: "Earlier figures are revised, typically by {typical} either way. The most is for {place}: {change}."
+  revised_up: revised up by {size}
+  revised_down: revised down by {size}
   not_revised: No earlier figure is revised.
   withheld: {one: "{count} estimate is withheld.", other: "{count} estimates are withheld."}
   caution: {one: "{count} estimate needs caution.", other: "{count} estimates need caution."}
@@ -77,7 +82,7 @@ notice:
     other: For {count} areas the survey's sampling error was assumed, not measured.
   no_index: No change is marked as a rise or a fall, because changes in amounts of money would include inflation.
   constant: "The changes are real: any amounts of money are in constant prices."
-  break: There is a break in the series in {periods}. No change across it is marked.
+  break: There is a break in the series in {periods}. No change across it is marked as a rise or a fall.
 
 source_flag:  # what the data say of themselves
   pooled: The surveys of several periods are pooled{where}.

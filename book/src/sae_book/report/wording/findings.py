@@ -10,13 +10,14 @@ _VOIVODSHIPS = 16
 
 
 def scope(one: Indicator) -> str:
-    """The period, the areas, the unit and the prices."""
+    """The period, the areas, the unit, the prices, and that a model made the figures."""
     are_voivodships = one.is_poland and len(one.latest) == _VOIVODSHIPS
     count = one.language(
         "scope", "voivodships" if are_voivodships else "areas", count=len(one.latest)
     )
     unit = one.language("scope", "per_cent") if one.unit == "%" else one.unit
-    return " · ".join(filter(None, [one.when, count, unit, one.prices]))
+    basis = "" if one.is_experimental else one.language("scope", "modelled")
+    return " · ".join(filter(None, [one.when, count, unit, one.prices, basis]))
 
 
 def findings(one: Indicator) -> list[str]:
@@ -103,8 +104,7 @@ def _total(one: Indicator) -> str:
     if one.real == "real_change":
         change = say("finding", "and_real", change=change, real=_change(one, total, "real_change"))
     is_clear = total["mark"] if one.real else total["change_lower"] * total["change_upper"] > 0
-    if not is_clear:
-        change = say("finding", "within_error", change=change)
+    change = say("finding", "beyond_error" if is_clear else "within_error", change=change)
     is_real = one.real == "change" and not one.areas.is_rate
     key = "total_real_change" if is_real else "total_change"
     return f"{level} {say('finding', key, before=one.before, change=change)}"
@@ -113,6 +113,8 @@ def _total(one: Indicator) -> str:
 def _change(one: Indicator, row: pd.Series, column: str) -> str:
     """As "up 120 zł (4.1%)"."""
     change = row[column]
+    if round(one.scale * change, one.decimals) == 0:
+        return one.language("finding", "flat")
     size, earlier = one.difference(abs(change)), row["estimate"] - change
     if one.symbol != "%" and earlier > 0:
         size += f" ({one.language.percent(abs(change) / earlier, 1)})"
@@ -200,7 +202,7 @@ def _revision(*indicators: Indicator) -> str:
     ]
     if round(one.scale * largest["revision"], one.decimals) == 0:
         return one.language("finding", "not_revised")
-    direction = "up" if largest["revision"] > 0 else "down"
+    direction = "revised_up" if largest["revision"] > 0 else "revised_down"
     return one.language(
         "finding",
         "revised",

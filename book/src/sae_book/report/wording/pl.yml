@@ -17,15 +17,16 @@ title:
   poverty_gap: Luka ubóstwa
 
 scope:
-  components: Dochód według źródeł
+  components: Dochody gospodarstw domowych według źródeł
   remainder: "{whole}: pozostałe źródła"
   poland: Polska
   everywhere: Ogółem
   areas: {one: "{count} obszar", few: "{count} obszary", many: "{count} obszarów"}
   voivodships: "{count} województw"
   others: {one: "{count} inny", few: "{count} inne", many: "{count} innych"}
-  income_unit: zł miesięcznie na 1 osobę
+  income_unit: zł miesięcznie na osobę w gospodarstwie domowym
   per_cent: w procentach
+  modelled: oszacowania modelowe
   share: udział, od 0 do 1
   points: p. proc.
   current_prices: ceny bieżące
@@ -33,30 +34,34 @@ scope:
 
 finding:
   official: Dane oficjalne wynoszą od {low} ({low_name}) do {high} ({high_name}).
-  total: "{whole}: {amount} (przedział {level}: {interval})."
-  experimental_total: "{whole}, według naszego oszacowania eksperymentalnego: {amount} (przedział {level}: {interval})."
+  total: "{whole}: {amount} (przedział ufności {level}: {interval})."
+  experimental_total: "{whole}, według naszego oszacowania eksperymentalnego: {amount} (przedział ufności {level}: {interval})."
   total_change: "Zmiana wobec {before}: {change}."
   total_real_change: "Zmiana realna wobec {before}: {change}."
   and_real: "{change}; realnie {real}"
+  flat: bliska zeru
   up: wzrost o {size}
   down: spadek o {size}
-  within_error: "{change}, w granicach błędu"
+  beyond_error: "{change}, zmiana istotna statystycznie"
+  within_error: "{change}, w granicach błędu statystycznego"
   not_comparable: Wartość nie jest porównywalna z okresem {before}.
   extremes: "Najwyższe oszacowanie: {high}. Najniższe: {low}."
   extremes_published: "Najwyższe z publikowanych oszacowań: {high}. Najniższe z publikowanych: {low}."
   area: "{name}, {amount} ({interval})"
   area_with_caution: "{name}, {amount} ({interval}, wymaga ostrożności)"
   nothing: Nie można opublikować oszacowania dla żadnego obszaru.
-  range: Zmiany w obszarach wobec {before} wynoszą od {low} do {high}.
-  real_range: Realne zmiany w obszarach wobec {before} wynoszą od {low} do {high}.
+  range: Zmiany w obszarach wobec {before} wyniosły od {low} do {high}.
+  real_range: Realne zmiany w obszarach wobec {before} wyniosły od {low} do {high}.
   real: "w ujęciu realnym "
-  rose: Istotny wzrost {real}w {some} z {count} obszarów.
-  fell: Istotny spadek {real}w {some} z {count} obszarów.
+  rose: Istotny statystycznie wzrost {real}w {some} z {count} obszarów.
+  fell: Istotny statystycznie spadek {real}w {some} z {count} obszarów.
   no_marks: W żadnym obszarze zmiana {real}nie wykracza poza granice błędu.
   above: "Istotnie powyżej wartości ogółem: {names}."
   below: "Istotnie poniżej wartości ogółem: {names}."
   no_sides: Żadne publikowane oszacowanie nie różni się istotnie od wartości ogółem.
-  revised: "Wcześniejsze dane zrewidowano, zwykle o {typical}. Największa rewizja ({place}) to {change}."
+  revised: "Wcześniejsze dane zrewidowano, zwykle o {typical} w górę lub w dół. Największa korekta ({place}): {change}."
+  revised_up: o {size} w górę
+  revised_down: o {size} w dół
   not_revised: Wcześniejszych danych nie zrewidowano.
   withheld:
     one: Ukryto {count} oszacowanie.
@@ -86,11 +91,11 @@ notice:
     many: Dla {count} obszarów błąd losowy badania założono, a nie zmierzono.
   no_index: Zmian nie oznaczono jako wzrostu ani spadku, ponieważ zmiany kwot pieniężnych obejmowałyby inflację.
   constant: "Zmiany są realne: kwoty pieniężne podano w cenach stałych."
-  break: "Przerwa w szeregu czasowym: {periods}. Zmian, które ją obejmują, nie oznaczono."
+  break: "Przerwa w szeregu czasowym: {periods}. Dla porównań z wcześniejszymi okresami nie oceniano istotności zmian."
 
 source_flag:
   pooled: Połączono próby z kilku okresów{where}.
-  new_weights: W badaniu budżetów gospodarstw domowych zmieniono wagi{where} na zgodne z NSP 2021.
+  new_weights: W badaniu budżetów gospodarstw domowych zmieniono wagi{where} na oparte na spisie powszechnym z 2021 r..
   low_precision: Źródło oznacza część wartości jako dane o niskiej precyzji{where}.
   incomplete: Według źródła część agregatów może być niekompletna{where}.
   combined: Część wartości podano łącznie dla powiatu i miasta na prawach powiatu{where}.
@@ -109,7 +114,7 @@ source:
   official: statystyka publiczna oraz oszacowania modelowe na jej podstawie
 
 credit:
-  Boundaries © OpenStreetMap contributors, via geoBoundaries: Granice © autorzy OpenStreetMap, za geoBoundaries
+  Boundaries © OpenStreetMap contributors, via geoBoundaries: Granice © autorzy OpenStreetMap, dane z geoBoundaries
 
 page:
   areas: Wszystkie obszary
