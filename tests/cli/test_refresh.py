@@ -22,7 +22,7 @@ def test_refresh_stores_outputs_once_and_shows_our_warnings_as_notes(tmp_path):
     assert refresh(path).stdout == "small: updated\n"
     stored, written = cells.read(path), path.stat().st_mtime_ns
     assert notebook_faults.faults(stored) == []
-    assert "differ by 54.5 zł" in path.read_text(encoding="utf-8")
+    assert "The highest is 02, by 27.2 zł" in path.read_text(encoding="utf-8")
     assert "papermill" not in path.read_text(encoding="utf-8")
     (note,) = stored.cells[-1].outputs
     assert "Area &lt;b&gt; is an island." in note.data["text/html"]

@@ -152,3 +152,11 @@ def test_a_template_runs_with_the_default_formula(chapter):
 def test_what_cannot_run_says_why(arguments, message):
     with pytest.raises(sae.InputError, match=message):
         load_panel(**arguments)
+
+
+def test_a_covariate_that_the_shipped_series_fills_in_is_credited():
+    assert "official" not in load_panel(RECENT).provenance
+    gap = RECENT.assign(gdp_per_capita=RECENT["gdp_per_capita"].mask(RECENT["year"] == 2020))
+    panel = load_panel(gap)
+    assert "official" in panel.provenance
+    assert "the shipped series" in panel.reading.facts["Files"]

@@ -45,7 +45,8 @@ def earlier_run(
 
 def _as_meant_then(made: Mapping[str, Any]) -> dict[str, Any]:
     """The parameters that today say what a record of format 1 to 3 meant by its own."""
-    given, stated = made["parameters"], {}
+    given = made["parameters"]
+    stated: dict[str, Any] = {}
     if given.get("data") and made["chapter"] in OF_NOTEBOOK:
         # A role that was not found was taken to be absent.
         roles = parse_columns(given.get("columns")) | {"unstated": ["none"]}

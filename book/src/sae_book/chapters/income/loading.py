@@ -89,7 +89,7 @@ def add_official_series(areas: AreaTable, job: Job) -> AreaTable:
             "data."
         )
     provenance = [] if user.empty else areas.provenance
-    if len(ours) or any(column in job.needed and column not in user for column in shipped):
+    if len(ours) or _fills_gaps(table, user, [c for c in shipped if c in job.needed]):
         provenance = [*provenance, "official"]
         job.reading.note("Files", "the shipped series of the voivodships")
     is_official = areas.is_official or areas.response not in user
@@ -144,6 +144,13 @@ def _extended(
     inside = table["year"].between(years.min(), years.max())
     table = table[table["from_user"] | (~inside & table["area"].isin(codes))]
     return table, set(table["year"][inside])
+
+
+def _fills_gaps(table: pd.DataFrame, user: pd.DataFrame, columns: list[str]) -> bool:
+    """Whether the table has a figure in these columns that the user did not give."""
+    used = table.set_index(["area", "year"]).filter(columns)
+    given = user.set_index(["area", "year"]).reindex_like(used)
+    return bool((used.notna() & given.isna()).any(axis=None))
 
 
 def _with_populations(table: pd.DataFrame) -> pd.DataFrame:
