@@ -94,6 +94,7 @@ def women(tmp_path_factory):
             "indicator was mean, and is poverty_rate",
         ),
         ({"where": "sex=F", "prices": "constant"}, "prices was current, and is constant"),
+        ({"where": "sex=F", "columns": "persons=none"}, "of persons.*this run is of households"),
     ],
 )
 def test_another_population_or_indicator_is_refused_by_name(women, parameters, said):

@@ -50,6 +50,7 @@ def fingerprint(areas: AreaTable) -> dict[str, Any]:
     }
     return {
         "formula": areas.formula,
+        "measure": _measure(areas),
         "prices": areas.prices.base,
         "price_factors": areas.prices.factors,
         "covariates": {k: hashlib.sha256(v.encode()).hexdigest()[:12] for k, v in texts.items()},
@@ -87,6 +88,9 @@ def open_previous(areas: AreaTable, parameters: DataParameters) -> Previous | No
         differences.append(
             f"prices was {data.get('prices', 'current')}, and is {parameters.prices}"
         )
+    measures = data.get("measure"), _measure(areas)
+    if all(measures) and measures[0] != measures[1]:
+        differences.append(f"it is {measures[0]}, and this run is {measures[1]}")
     _refuse(folder, differences)
     if areas.response not in responses:
         return None
@@ -119,6 +123,15 @@ def _definition(parameters: Mapping[str, Any]) -> dict[str, str]:
     line = spelt("poverty_line") or ("not set" if indicator == "mean" else "60%")
     stated = {name: spelt(name) or "not set" for name in ("where", "cases")}
     return stated | {"indicator": indicator, "poverty_line": line}
+
+
+def _measure(areas: AreaTable) -> str:
+    """Whom a household file's estimate counts. Headings stay out, since they change by year."""
+    estimand = areas.estimand
+    if not estimand:
+        return ""
+    values = "divided by a size or scale" if estimand.per else "undivided"
+    return f"of {estimand.over}, with values {values}"
 
 
 def _mismatch(rows: pd.DataFrame, areas: AreaTable) -> list[str]:
