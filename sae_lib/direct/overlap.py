@@ -41,8 +41,9 @@ def sampling_correlation(
         The column of periods.
     household : str or list of str, optional
         A key that a household keeps when it returns. Give it, ``psu``, or both.
-    value, area, weight, stratum, psu, statistic, per, size, poverty_line, line_within, \
-subpopulation
+    value, area, weight, stratum, psu, subpopulation
+        As in :func:`direct_estimates`.
+    statistic, per, size, poverty_line, line_within
         As in :func:`direct_estimates`.
 
     Returns
