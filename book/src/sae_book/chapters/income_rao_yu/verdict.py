@@ -297,7 +297,7 @@ def _available_income() -> list[Row]:
             "Estimates of available income",
             estimates,
             note=_ASSUMED,
-            anchor="income_rao_yu#figure-1",
+            anchor="figure-1",
         ),
         Row.of_parts(
             KEY,
@@ -305,7 +305,7 @@ def _available_income() -> list[Row]:
             "REE of available income",
             errors,
             note=edge,
-            anchor="income_rao_yu#figure-2",
+            anchor="figure-2",
         ),
     ]
 
