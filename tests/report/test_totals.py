@@ -179,7 +179,7 @@ def test_a_withheld_part_does_not_follow_from_the_others():
     tables = whole_and_parts({"food": 0.5, "rent": 0.3})
     tables[2].table.loc[0, ["x", "rent"]] = [-5, np.nan]
     is_withheld = by_component(publish(tables)).isna()
-    assert is_withheld["rent"]["area", "D00", 2020] and is_withheld.sum(axis=None) == 4
+    assert is_withheld["rent"]["area", "D00", 2020] and is_withheld.sum().sum() == 4
     assert set(is_withheld.sum(axis=1)) == {0, 2}
 
 

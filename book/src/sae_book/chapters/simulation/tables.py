@@ -93,7 +93,7 @@ def estimators(results: StudyResults) -> pd.DataFrame:
             "AARB of the bootstrap, %": rows["aarb", "bootstrap"].mean(),
             "Largest bias of the analytic, %": rows["bias", "analytic"].max(),
             "Cases, of either estimator": rows["bias"].size,
-            f"Cases within {SMALL_BIAS}%": (rows["bias"].abs() <= SMALL_BIAS).sum(axis=None),
+            f"Cases within {SMALL_BIAS}%": (rows["bias"].abs() <= SMALL_BIAS).sum().sum(),
         }
     return pd.DataFrame(columns)
 
